@@ -1,0 +1,7 @@
+//! Curves, contracts and default models. Values are fractions, years and plain currency amounts.
+//!
+//! Internal to `obligor`: nothing here is a stable interface.
+
+pub mod quotes;
+pub mod recovery;
+pub mod shocks;

@@ -1,0 +1,167 @@
+//! The model's parameters (section 2.3).
+//!
+//! Factor j jumps at rate β_j, and a jump J takes issuer i with probability 1 − exp(−v_ij J). The sensitivity v_ij is
+//! set so that the factor explains the share w_ij (the loading) of the issuer's hazard Λ_i, which needs β_j > w_ij Λ_i:
+//! condition (A). The rest of the hazard is the issuer's own. Shocks to listed sets may be given instead.
+
+use std::collections::BTreeMap;
+
+use super::Jumps;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ModelError {
+    #[error("the loadings of issuer {issuer} sum to {sum}")]
+    LoadingsOverOne { issuer: usize, sum: f64 },
+    #[error("issuer {issuer} needs an intensity above {needed}")]
+    IntensityTooLow { issuer: usize, needed: f64 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    pub issuer: usize,
+    pub loading: f64,
+    pub log_sensitivity: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Factor {
+    pub(super) intensity: f64,
+    pub(super) jumps: Jumps,
+    pub(super) members: Vec<Member>,
+}
+
+impl Factor {
+    /// `loadings` holds each issuer at most once, in rising order.
+    pub fn new(
+        intensity: f64,
+        jumps: Jumps,
+        loadings: impl IntoIterator<Item = (usize, f64)>,
+        hazards: &[f64],
+    ) -> Result<Self, ModelError> {
+        let loaded = loadings.into_iter().map(|(issuer, loading)| (issuer, loading, loading * hazards[issuer]));
+        let loaded: Vec<_> = loaded.filter(|&(_, _, rate)| rate > 0.0).collect();
+        let neediest = loaded.iter().max_by(|a, b| a.2.total_cmp(&b.2));
+        if let Some(&(issuer, _, needed)) = neediest.filter(|most| most.2 >= intensity) {
+            return Err(ModelError::IntensityTooLow { issuer, needed });
+        }
+        let member = |(issuer, loading, rate)| Member {
+            issuer,
+            loading,
+            log_sensitivity: jumps.log_sensitivity(rate / intensity),
+        };
+        Ok(Self { intensity, jumps, members: loaded.into_iter().map(member).collect() })
+    }
+
+    pub fn intensity(&self) -> f64 {
+        self.intensity
+    }
+
+    pub fn jumps(&self) -> Jumps {
+        self.jumps
+    }
+
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// The rate of jumps that take at least one of these members.
+    pub fn hit_rate<'a>(&self, members: impl Iterator<Item = &'a Member> + Clone) -> f64 {
+        self.intensity * self.jumps.hit_probability(log_sum(members.map(|member| member.log_sensitivity)))
+    }
+}
+
+/// Exactly these issuers, two or more in rising order, default at this rate.
+#[derive(Clone, Debug)]
+pub struct Shock {
+    pub issuers: Vec<usize>,
+    pub rate: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct ShockModel {
+    hazards: Vec<f64>,
+    own_rates: Vec<f64>,
+    factors: Vec<Factor>,
+    shocks: Vec<Shock>,
+}
+
+pub(super) fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let most = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    if most.is_finite() { most + logs.map(|log| (log - most).exp()).sum::<f64>().ln() } else { most }
+}
+
+impl ShockModel {
+    /// The factors must have been made with the same hazards.
+    pub fn with_factors(hazards: Vec<f64>, factors: Vec<Factor>) -> Result<Self, ModelError> {
+        let mut sums = vec![0.0; hazards.len()];
+        factors.iter().flat_map(|factor| &factor.members).for_each(|member| sums[member.issuer] += member.loading);
+        if let Some(issuer) = sums.iter().position(|&sum| sum > 1.0 + 1e-12) {
+            return Err(ModelError::LoadingsOverOne { issuer, sum: sums[issuer] });
+        }
+        let own_rates = hazards.iter().zip(sums).map(|(hazard, sum)| hazard * (1.0 - sum).max(0.0)).collect();
+        Ok(Self { hazards, own_rates, factors, shocks: Vec::new() })
+    }
+
+    /// Sets may come in any order and more than once; their rates add up.
+    pub fn with_shocks(issuer_count: usize, shocks: impl IntoIterator<Item = Shock>) -> Self {
+        let (mut hazards, mut own_rates) = (vec![0.0; issuer_count], vec![0.0; issuer_count]);
+        let mut joint = BTreeMap::new();
+        for Shock { mut issuers, rate } in shocks.into_iter().filter(|shock| shock.rate > 0.0) {
+            issuers.sort_unstable();
+            issuers.dedup();
+            issuers.iter().for_each(|&issuer| hazards[issuer] += rate);
+            match issuers[..] {
+                [] => {}
+                [issuer] => own_rates[issuer] += rate,
+                _ => *joint.entry(issuers).or_insert(0.0) += rate,
+            }
+        }
+        let shocks = joint.into_iter().map(|(issuers, rate)| Shock { issuers, rate }).collect();
+        Self { hazards, own_rates, factors: Vec::new(), shocks }
+    }
+
+    pub fn hazards(&self) -> &[f64] {
+        &self.hazards
+    }
+
+    pub fn own_rates(&self) -> &[f64] {
+        &self.own_rates
+    }
+
+    pub fn factors(&self) -> &[Factor] {
+        &self.factors
+    }
+
+    pub fn shocks(&self) -> &[Shock] {
+        &self.shocks
+    }
+
+    /// The rate at which the first of the marked issuers defaults (equation 9).
+    pub fn first_default_rate(&self, among: &[bool]) -> f64 {
+        let own = self.own_rates.iter().zip(among).filter(|(_, marked)| **marked).map(|(rate, _)| *rate);
+        let factors = self.factors.iter().map(|f| f.hit_rate(f.members.iter().filter(|member| among[member.issuer])));
+        let shocks = self.shocks.iter().filter(|shock| shock.issuers.iter().any(|&issuer| among[issuer]));
+        own.chain(factors).chain(shocks.map(|shock| shock.rate)).sum::<f64>() + 0.0
+    }
+
+    /// The rate at which two issuers default at once (equation 18).
+    pub fn joint_rate(&self, first: usize, second: usize) -> f64 {
+        let by_factor = |factor: &Factor| {
+            let find = |issuer| factor.members.binary_search_by_key(&issuer, |member| member.issuer).ok();
+            let pair = [&factor.members[find(first)?], &factor.members[find(second)?]];
+            let apart: f64 = pair.iter().map(|member| member.loading * self.hazards[member.issuer]).sum();
+            Some((apart - factor.hit_rate(pair.into_iter())).max(0.0))
+        };
+        let shocks =
+            self.shocks.iter().filter(|shock| shock.issuers.contains(&first) && shock.issuers.contains(&second));
+        self.factors.iter().filter_map(by_factor).chain(shocks.map(|shock| shock.rate)).sum::<f64>() + 0.0
+    }
+
+    /// The most that one default event can cost, given each issuer's loss (lemma 3.6).
+    pub fn worst_loss(&self, losses: &[f64]) -> f64 {
+        let own = losses.iter().zip(&self.own_rates).filter(|(_, rate)| **rate > 0.0).map(|(loss, _)| *loss);
+        let factors = self.factors.iter().map(|f| f.members.iter().map(|m| losses[m.issuer].max(0.0)).sum());
+        let shocks = self.shocks.iter().map(|shock| shock.issuers.iter().map(|&issuer| losses[issuer]).sum());
+        own.chain(factors).chain(shocks).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,51 @@
+//! Bounds the distance to the optimum from any multipliers.
+//!
+//! A concave function lies under its tangent, so the Lagrangian's linear model, maximised over the columns' bounds,
+//! lies above the optimum. Where the objective is known to curve, the curvature tightens that bound.
+
+use super::{Programme, Variable};
+use crate::vector::largest;
+
+/// A column that nothing bounds is taken to stay within this many times the solution's size (at least one).
+const REACH: f64 = 1e3;
+
+impl Programme {
+    /// The columns' bounds, tightened by what single rows imply.
+    pub fn implied_bounds(&self) -> Vec<Variable> {
+        let mut bounds = self.columns.clone();
+        for (index, row) in self.rows.iter().enumerate() {
+            for (sign, level) in [(1.0, row.upper), (-1.0, -row.lower)] {
+                let entries = self.matrix.row(index).map(|(j, value)| (j, sign * value)).filter(|&(_, a)| a != 0.0);
+                let least = |j: usize, a: f64| a * if a > 0.0 { self.columns[j].lower } else { self.columns[j].upper };
+                let spare = level - entries.clone().map(|(j, a)| least(j, a)).sum::<f64>();
+                for (j, a) in entries.filter(|_| spare.is_finite()) {
+                    let edge = (spare + least(j, a)) / a;
+                    let bound = &mut bounds[j];
+                    if a > 0.0 { bound.upper = bound.upper.min(edge) } else { bound.lower = bound.lower.max(edge) }
+                }
+            }
+        }
+        bounds
+    }
+
+    /// Zeroes multipliers that press on an absent bound, and returns what the rows' slack adds to the gap.
+    pub fn slack_cost(&self, x: &[f64], multipliers: &mut [f64]) -> f64 {
+        let mut cost = 0.0;
+        for (index, (row, multiplier)) in self.rows.iter().zip(multipliers).enumerate() {
+            let level = if *multiplier > 0.0 { row.upper } else { row.lower };
+            if !level.is_finite() {
+                *multiplier = 0.0;
+            } else if *multiplier != 0.0 {
+                cost += (*multiplier * (level - self.matrix.dot(index, x))).max(0.0);
+            }
+        }
+        cost
+    }
+}
+
+/// For each column, how far it can move in the direction of its gain.
+pub fn rooms(bounds: &[Variable], x: &[f64], gains: &[f64]) -> Vec<f64> {
+    let reach = REACH * largest(x).max(1.0);
+    let room = |j: usize| if gains[j] > 0.0 { bounds[j].upper - x[j] } else { x[j] - bounds[j].lower };
+    (0..x.len()).map(room).map(|room| if room.is_finite() { room.max(0.0) } else { reach }).collect()
+}

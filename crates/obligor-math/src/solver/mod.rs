@@ -1,0 +1,19 @@
+//! The interior-point solver.
+//!
+//! [`Programme`] is a linear or convex quadratic programme, solved by a primal-dual method whose linear algebra
+//! eliminates small independent blocks (a name's pieces, a scenario's excess loss) and factors the dense rest.
+//! [`maximise`] takes Newton steps on any smooth concave objective by solving such programmes on a working set, and
+//! proves a bound on its distance from the optimum.
+
+mod certificate;
+mod concave;
+mod interior;
+mod kkt;
+mod partition;
+mod pieces;
+mod polish;
+mod programme;
+
+pub use concave::{Concave, Curvature, Evaluation, Optimum, assess, maximise};
+pub use pieces::{Piece, Pieces};
+pub use programme::{Programme, Solution, Variable};
