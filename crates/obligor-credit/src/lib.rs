@@ -2,6 +2,10 @@
 //!
 //! Internal to `obligor`: nothing here is a stable interface.
 
+pub mod calendar;
+pub mod cds;
+pub mod curve;
+pub mod money_market;
 pub mod quotes;
 pub mod recovery;
 pub mod shocks;

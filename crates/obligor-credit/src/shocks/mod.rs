@@ -4,6 +4,7 @@
 //! Marshall-Olkin dependence", doi:10.3934/fmf.2023020. Tests compare everything with sums over all default sets.
 
 mod common;
+pub mod fit;
 mod jump_rule;
 mod jumps;
 mod kernel;

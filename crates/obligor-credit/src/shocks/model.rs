@@ -157,6 +157,30 @@ impl ShockModel {
         self.factors.iter().filter_map(by_factor).chain(shocks.map(|shock| shock.rate)).sum::<f64>() + 0.0
     }
 
+    /// The pairs with the highest joint rates, highest first.
+    pub fn closest_pairs(&self, count: usize) -> Vec<(usize, usize, f64)> {
+        // A pair's joint rate is at most either one's shared rate, which ends the search early.
+        let shared = |issuer: usize| self.hazards[issuer] - self.own_rates[issuer];
+        let mut order: Vec<usize> = (0..self.hazards.len()).collect();
+        order.sort_by(|&a, &b| shared(b).total_cmp(&shared(a)));
+        let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
+        for (rank, &issuer) in order.iter().enumerate() {
+            if pairs.get(count.max(1) - 1).is_some_and(|last| last.2 >= shared(issuer)) || shared(issuer) <= 0.0 {
+                break;
+            }
+            obligor_math::watch::checkpoint();
+            pairs.extend(
+                order[..rank]
+                    .iter()
+                    .map(|&other| (other, issuer, self.joint_rate(other, issuer)))
+                    .filter(|pair| pair.2 > 0.0),
+            );
+            pairs.sort_by(|a, b| b.2.total_cmp(&a.2));
+            pairs.truncate(count);
+        }
+        pairs
+    }
+
     /// The most that one default event can cost, given each issuer's loss (lemma 3.6).
     pub fn worst_loss(&self, losses: &[f64]) -> f64 {
         let own = losses.iter().zip(&self.own_rates).filter(|(_, rate)| **rate > 0.0).map(|(loss, _)| *loss);

@@ -28,6 +28,17 @@ impl Programme {
         bounds
     }
 
+    /// The directions, at most a unit in each column, in which a feasible point can go on for ever.
+    pub fn recession(&self) -> Self {
+        let cone = |v: &Variable, open: f64| {
+            let end = |level: f64| if level.is_finite() { 0.0 } else { open.copysign(level) };
+            Variable::between(end(v.lower), end(v.upper)).costing(v.cost)
+        };
+        let columns = self.implied_bounds().iter().map(|column| cone(column, 1.0)).collect();
+        let rows = self.rows.iter().map(|row| cone(row, f64::INFINITY)).collect();
+        Self { columns, rows, matrix: self.matrix.clone() }
+    }
+
     /// Zeroes multipliers that press on an absent bound, and returns what the rows' slack adds to the gap.
     pub fn slack_cost(&self, x: &[f64], multipliers: &mut [f64]) -> f64 {
         let mut cost = 0.0;

@@ -33,6 +33,20 @@ impl Curvature {
         Self { diagonal, rows: Rows::default() }
     }
 
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        let mut product: Vec<f64> = self.diagonal.iter().zip(x).map(|(entry, value)| entry * value).collect();
+        self.rows.add_transposed(&self.rows.times(x), &mut product);
+        product
+    }
+
+    /// self += scale × other, for a positive scale.
+    pub fn add(&mut self, scale: f64, other: &Self) {
+        crate::vector::add_scaled(&mut self.diagonal, scale, &other.diagonal);
+        for row in 0..other.rows.len() {
+            self.rows.push(other.rows.row(row).map(|(coordinate, value)| (coordinate, scale.sqrt() * value)));
+        }
+    }
+
     /// Adds step' × self × step / 2 to a programme, where `columns` gives each coordinate's columns in it.
     pub fn add_to(&self, programme: &mut Programme, columns: impl Fn(usize) -> std::ops::Range<usize>) {
         for (coordinate, &curvature) in self.diagonal.iter().enumerate().filter(|&(_, &value)| value > 0.0) {
@@ -121,16 +135,6 @@ pub fn maximise(
     }
     search.at.gap += error;
     Some(search.at)
-}
-
-/// The value and gradient at a point, with the gap that these multipliers prove. It need not be feasible.
-pub fn assess(
-    objective: &mut dyn Concave,
-    programme: &Programme,
-    pieces: &Pieces,
-    point: (&[f64], &[f64]),
-) -> Option<Optimum> {
-    Search::new(objective, programme, pieces, point).map(|search| search.at)
 }
 
 impl<'a> Search<'a> {

@@ -14,6 +14,6 @@ mod pieces;
 mod polish;
 mod programme;
 
-pub use concave::{Concave, Curvature, Evaluation, Optimum, assess, maximise};
+pub use concave::{Concave, Curvature, Evaluation, Optimum, maximise};
 pub use pieces::{Piece, Pieces};
 pub use programme::{Programme, Solution, Variable};

@@ -1,0 +1,50 @@
+//! Why a job gave no result.
+
+/// Why a job gave no result. Each holds a message for the user that names the cause and the mend.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or a setting is wrong, or a file cannot be written.
+    #[error("{0}")]
+    Input(String),
+    /// No portfolio meets the limits.
+    #[error("{0}")]
+    Infeasible(String),
+    /// The objective has no best value: there is an arbitrage.
+    #[error("{0}")]
+    Unbounded(String),
+    /// The run was stopped from outside.
+    #[error("interrupted")]
+    Interrupted,
+    /// A fault in obligor itself.
+    #[error("obligor failed: {0}. This is a bug; please report it with the input.")]
+    Internal(String),
+}
+
+/// Inside the crate, a reader's error converts to this by `?` without that conversion becoming public.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault(pub Error);
+
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
+
+impl From<obligor_tables::Error> for Fault {
+    fn from(error: obligor_tables::Error) -> Self {
+        Self(Error::Input(error.0))
+    }
+}
+
+pub(crate) fn bad_input(message: impl Into<String>) -> Fault {
+    Fault(Error::Input(message.into()))
+}
+
+impl Error {
+    /// The command line's exit code for this error.
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            Self::Input(_) => 2,
+            Self::Infeasible(_) | Self::Unbounded(_) => 3,
+            Self::Interrupted => 130,
+            Self::Internal(_) => 1,
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! What is held now, as weights of the portfolio's value.
+
+use std::path::Path;
+
+use obligor_tables::{Field, quoted};
+
+use super::columns::{Numbers, Range, join};
+use super::snapshot::Snapshot;
+use crate::context::Context;
+use crate::error::Result;
+
+const WEIGHT: Field = Field("weight", &["holding", "position"]);
+const AMOUNT: Field = Field("amount", &["value", "marketvalue", "nominal", "notional", "exposure", "ead"]);
+
+/// A weight for each of the snapshot's rows. `value` is the portfolio's, for holdings given in money.
+pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut Context) -> Result<Vec<f64>> {
+    let table = context.table("holdings", path, |table| table.has(WEIGHT) || table.has(AMOUNT))?;
+    let column = table.name_column()?;
+    let names = table.names(column)?;
+    let (sizes, scale) = match (table.has(WEIGHT) || !table.has(AMOUNT), value) {
+        (true, _) => (Numbers::rates(&table, WEIGHT, Range(-1000.0, 1000.0), 1.5)?, 1.0),
+        (false, Some(value)) => (Numbers::read(&table, AMOUNT, Range::ANY)?, value),
+        (false, None) => {
+            return Err(table
+                .fault("the holdings are amounts. Give the portfolio's value with --amount, or add a column `weight`")
+                .into());
+        }
+    };
+    let mut weights = vec![0.0; snapshot.names.len()];
+    for (row, size) in sizes.all()?.into_iter().enumerate().filter(|&(_, size)| size != 0.0) {
+        let same = |input: &&(String, _)| obligor_tables::name_key(&input.0) == obligor_tables::name_key(&names[row]);
+        if let Some((_, Err(reason))) =
+            snapshot.names.find(&names[row]).is_none().then(|| snapshot.inputs.iter().find(same)).flatten()
+        {
+            let problem = format!(
+                "{} is held, but is left out of the universe with {reason}. Complete it there, or remove the holding",
+                quoted(&names[row])
+            );
+            return Err(table.cell_fault(row, column, problem).into());
+        }
+        weights[join(&snapshot.names, &snapshot.table.source(), &table, row, column)?] = size / scale;
+    }
+    Ok(weights)
+}

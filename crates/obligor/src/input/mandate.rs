@@ -1,0 +1,267 @@
+//! The limits that every job shares, from flags, a table of limits and the main table's columns.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use obligor_portfolio::limits::{Bound, Limit, Mandate, Measure, Position, Side};
+use obligor_tables::{Field, Table, column_key, listed, quoted};
+
+use super::columns::{Groups, ISSUER, Numbers, RATING, Range, SECTOR};
+use super::limit_syntax::{self, MEASURE, Statement};
+use super::snapshot::Snapshot;
+use crate::command::values;
+use crate::context::Context;
+use crate::error::{Result, bad_input};
+
+#[derive(Args, Clone, Debug)]
+pub struct Limits {
+    /// The least weight of each name, where the table has no min_weight; may be -inf
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub min_weight: Option<f64>,
+    /// The greatest weight of each name, where the table has no max_weight; may be inf
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub max_weight: Option<f64>,
+    /// The least sum of all weights
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub min_net: Option<f64>,
+    /// The greatest sum of all weights
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub max_net: Option<f64>,
+    /// The greatest sum of long and short sizes
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub max_gross: Option<f64>,
+    /// The most that may be bought plus sold, from --holdings
+    #[arg(long, value_name = "WEIGHT", value_parser = values::bound, help_heading = "Limits")]
+    pub max_turnover: Option<f64>,
+    /// A limit on net, gross, long, short or turnover, as "net(sector) <= 20%" or "long(rating=BB|B) <= 10%"; may be repeated
+    #[arg(long, value_name = "STATEMENT", value_parser = Statement::parse, help_heading = "Limits")]
+    pub limit: Vec<Statement>,
+    /// A table of limits: measure, column, group, min, max
+    #[arg(long, value_name = "FILE", help_heading = "Limits")]
+    pub limits: Option<PathBuf>,
+    /// What is held now: name, and weight or amount
+    #[arg(long, value_name = "FILE", help_heading = "Limits")]
+    pub holdings: Option<PathBuf>,
+    /// The cost per unit bought or sold, where the table has no trading_cost
+    #[arg(long, value_name = "RATE", value_parser = values::within(0.0, 0.5), help_heading = "Limits")]
+    pub trading_cost: Option<f64>,
+    /// The portfolio's value, to state results in money
+    #[arg(long, value_name = "AMOUNT", value_parser = values::positive, help_heading = "Limits")]
+    pub amount: Option<f64>,
+}
+
+/// The shared limits with their files read, ready for any date's rows.
+pub struct Stated<'a> {
+    flags: &'a Limits,
+    statements: Vec<Statement>,
+    /// Whether a group may be absent, as on one date of many.
+    pub lenient: bool,
+}
+
+impl Limits {
+    pub fn stated(&self, context: &mut Context) -> Result<Stated<'_>> {
+        context.uses("min-net max-net max-gross max-turnover limit trading-cost amount");
+        let totals = [
+            ("min-net", Measure::Net, Side::AtLeast, self.min_net),
+            ("max-net", Measure::Net, Side::AtMost, self.max_net),
+            ("max-gross", Measure::Gross, Side::AtMost, self.max_gross),
+            ("max-turnover", Measure::Turnover, Side::AtMost, self.max_turnover),
+        ];
+        let total = |(flag, measure, side, level): (&str, Measure, Side, Option<f64>)| {
+            Some(Statement {
+                text: flag.to_owned(),
+                place: format!("--{flag}"),
+                ..Statement::new(measure, None, None, side, level?)
+            })
+        };
+        let mut statements: Vec<Statement> =
+            totals.into_iter().filter_map(total).chain(self.limit.iter().cloned()).collect();
+        if let Some(path) = &self.limits {
+            statements.extend(limit_syntax::read(&context.table("limits", path, |table| table.has(MEASURE))?)?);
+        }
+        Ok(Stated { flags: self, statements, lenient: false })
+    }
+
+    /// The mandate for a snapshot's rows, with these default bounds.
+    pub fn read(&self, snapshot: &Snapshot, defaults: (f64, f64), context: &mut Context) -> Result<Mandate> {
+        let holdings = self
+            .holdings
+            .as_ref()
+            .map(|path| super::holdings::read(path, snapshot, self.amount, context))
+            .transpose()?;
+        self.stated(context)?.mandate(snapshot, defaults, holdings, context)
+    }
+}
+
+impl Stated<'_> {
+    pub fn mandate(
+        &self,
+        snapshot: &Snapshot,
+        defaults: (f64, f64),
+        holdings: Option<Vec<f64>>,
+        context: &mut Context,
+    ) -> Result<Mandate> {
+        let (table, flags) = (&snapshot.table, self.flags);
+        let lower = self.bounds(table, "min", flags.min_weight, defaults.0, context)?;
+        let upper = self.bounds(table, "max", flags.max_weight, defaults.1, context)?;
+        let costs =
+            Numbers::read(table, Field("trading_cost", &[]), Range(0.0, 0.5))?.or(flags.trading_cost.unwrap_or(0.0));
+        if holdings.is_none() {
+            if let Some(statement) = self.statements.iter().find(|statement| statement.measure == Measure::Turnover) {
+                return Err(bad_input(format!(
+                    "{}: turnover is measured from what is held now. Give --holdings.",
+                    statement.place
+                )));
+            } else if costs.iter().any(|&cost| cost > 0.0) {
+                context.note("No --holdings are given, so trading costs are those of starting from cash.");
+            }
+        }
+        let position = |(row, (lower, upper)): (usize, (Bound, Bound))| {
+            let holding = holdings.as_ref().map_or(0.0, |holdings| holdings[row]);
+            Position { name: snapshot.names[row].clone(), lower, upper, holding, trading_cost: costs[row] }
+        };
+        let mut mandate =
+            Mandate { positions: lower.into_iter().zip(upper).enumerate().map(position).collect(), limits: Vec::new() };
+        for statement in &self.statements {
+            let limits = self.expand(statement, table, &mandate, context)?;
+            mandate.limits.extend(limits);
+        }
+        // A group's floor goes just before its cap, where the two can share a row.
+        let mut first = std::collections::HashMap::new();
+        let mut keyed: Vec<_> = mandate
+            .limits
+            .drain(..)
+            .enumerate()
+            .map(|(k, l)| (*first.entry((l.measure as u8, l.members.clone())).or_insert(k), l))
+            .collect();
+        keyed.sort_by_key(|(first, limit)| (*first, limit.side != Side::AtLeast));
+        mandate.limits = keyed.into_iter().map(|(_, limit)| limit).collect();
+        Ok(mandate)
+    }
+
+    /// `side` is `min` or `max`. A bound in money and one as a weight both hold.
+    fn bounds(
+        &self,
+        table: &Table,
+        side: &str,
+        flag: Option<f64>,
+        default: f64,
+        context: &mut Context,
+    ) -> Result<Vec<Bound>> {
+        let (name, sign) = (format!("{side}-weight"), if side == "max" { 1.0 } else { -1.0 });
+        let read = |key: &str, scale: f64| -> Result<Vec<Option<Bound>>> {
+            let Some(column) = table.find_key(&format!("{side}{key}"))? else { return Ok(vec![None; table.len()]) };
+            let (figures, source) = (table.figures(column)?, Some(format!("column {side}_{key}")));
+            if let Some(row) =
+                figures.iter().position(|figure| figure.is_some_and(|figure| sign * figure.value < -1e15))
+            {
+                return Err(table.cell_fault(row, column, "no position meets this bound. Check its sign").into());
+            }
+            Ok(figures
+                .into_iter()
+                .map(|figure| figure.map(|figure| Bound { level: figure.value / scale, source: source.clone() }))
+                .collect())
+        };
+        if table.find_key(&format!("{side}amount"))?.is_some() && self.flags.amount.is_none() {
+            return Err(table
+                .fault(format!("column {side}_amount is in money. Give the portfolio's value with --amount"))
+                .into());
+        }
+        let (weights, amounts) = (read("weight", 1.0)?, read("amount", self.flags.amount.unwrap_or(1.0))?);
+        let level = if weights.iter().any(Option::is_none) { context.setting(&name, flag, default) } else { default };
+        if sign * level == f64::NEG_INFINITY {
+            return Err(bad_input(format!("--{name} {level}: no position meets this bound. Check its sign.")));
+        }
+        let tightest = |(weight, amount): (Option<Bound>, Option<Bound>)| {
+            let weight = weight.unwrap_or(Bound { level, source: Some(name.clone()) });
+            amount.filter(|amount| sign * amount.level < sign * weight.level).unwrap_or(weight)
+        };
+        let bounds: Vec<Bound> = weights.into_iter().zip(amounts).map(tightest).collect();
+        if let Some(bound) = bounds.iter().find(|bound| bound.level.is_finite() && bound.level.abs() >= 2.0) {
+            let source = bound.source.as_deref().unwrap_or_default();
+            context.note(format!(
+                "The {source} of {} means {}% of the portfolio's value.",
+                bound.level,
+                100.0 * bound.level
+            ));
+        }
+        Ok(bounds)
+    }
+
+    fn expand(
+        &self,
+        statement: &Statement,
+        table: &Table,
+        mandate: &Mandate,
+        context: &mut Context,
+    ) -> Result<Vec<Limit>> {
+        let fault = |problem: String| bad_input(format!("{}: {problem}", statement.place));
+        let Statement { measure, side, level, .. } = *statement;
+        if level.is_infinite() {
+            return if side.excess(0.0, level) < 0.0 {
+                Ok(Vec::new())
+            } else {
+                Err(fault("no portfolio meets this limit. Check its sign.".into()))
+            };
+        }
+        let mut scopes = vec![(statement.text.clone(), (0..table.len()).collect::<Vec<usize>>())];
+        if let Some(wanted) = &statement.column {
+            let key = column_key(wanted);
+            let known = [Field::NAME, SECTOR, RATING, ISSUER].into_iter().find(|field| field.0 == key);
+            let column = known.map_or_else(|| table.find_key(&key), |field| table.find(field))?;
+            let column =
+                column.or_else(|| table.name_column().ok().filter(|_| ["name", "issuer"].contains(&key.as_str())));
+            let groups = Groups::at(table, Some(column.ok_or_else(|| fault(table.missing(wanted).0))?));
+            let members = groups.members();
+            let unlabelled: Vec<&String> = (0..table.len())
+                .filter(|&row| groups.of_row[row].is_none())
+                .map(|row| &mandate.positions[row].name)
+                .collect();
+            let members_of = |group: &str| match groups.names.find(group) {
+                Some(group) => Ok(members[group].clone()),
+                None if self.lenient => Ok(Vec::new()),
+                None => Err(fault(format!(
+                    "no name has {wanted} {}, so the limit matches nothing. Its groups are: {}.{}",
+                    quoted(group),
+                    listed(&groups.names, 12),
+                    groups.names.hint(group)
+                ))),
+            };
+            scopes = match &statement.group {
+                Some(group) if groups.names.find(group).is_some() => vec![(statement.text.clone(), members_of(group)?)],
+                Some(group) => vec![(
+                    statement.text.clone(),
+                    group.split('|').map(|group| members_of(group.trim())).collect::<Result<Vec<_>>>()?.concat(),
+                )],
+                None if members.is_empty() => {
+                    return Err(fault(format!("column {} is empty, so the limit matches nothing.", quoted(wanted))));
+                }
+                None => groups
+                    .names
+                    .iter()
+                    .map(|group| statement.for_group(Some(group)))
+                    .zip(members.iter().cloned())
+                    .collect(),
+            };
+            context.note_names(&format!("No {wanted} is given, so outside the limits on it"), &unlabelled);
+        }
+        let limit = |(name, mut members): (String, Vec<usize>)| {
+            members.sort_unstable();
+            members.dedup();
+            let kink = |position: &Position| if measure == Measure::Turnover { position.holding } else { 0.0 };
+            let two_way =
+                |position: &&Position| position.lower.level < kink(position) && position.upper.level > kink(position);
+            match members.iter().map(|&row| &mandate.positions[row]).find(two_way) {
+                Some(position) if side != Side::AtMost && measure != Measure::Net && level > 0.0 => {
+                    Err(fault(format!(
+                        "a floor on {} is not a convex limit while {} may go either way. Put the floor on net, or fix those names' sides with min_weight and max_weight.",
+                        measure.name(),
+                        quoted(&position.name)
+                    )))
+                }
+                _ => Ok(Limit { name, source: statement.text.clone(), measure, members, side, level }),
+            }
+        };
+        scopes.into_iter().map(limit).collect()
+    }
+}

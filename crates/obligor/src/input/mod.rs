@@ -1,0 +1,14 @@
+//! Readers of the tables that more than one job takes.
+
+pub mod columns;
+pub mod correlations;
+pub mod dependence;
+pub mod discount;
+pub mod history;
+pub mod holdings;
+pub mod limit_syntax;
+pub mod mandate;
+pub mod quotes;
+pub mod ratings;
+pub mod snapshot;
+pub mod spreads;

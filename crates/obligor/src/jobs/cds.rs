@@ -1,0 +1,189 @@
+//! `obligor cds`: quotes under the ISDA standard model, as spreads, upfronts and hazards.
+
+use clap::Args;
+use obligor_credit::calendar::years_between;
+use obligor_credit::cds::{self, Contract};
+use obligor_report::{Report, Table, Unit};
+use obligor_tables::{Date, Field};
+
+use super::Run;
+use crate::context::Context;
+use crate::error::{Fault, Result};
+use crate::input::columns::{MATURITY, Numbers, Range};
+use crate::input::quotes::{self, Conventions, Standard};
+use crate::input::snapshot::Snapshot;
+use crate::input::spreads;
+
+#[derive(Args, Clone, Debug)]
+pub struct Cds {
+    #[command(flatten)]
+    conventions: Conventions,
+}
+
+struct Priced {
+    name: String,
+    maturity: Date,
+    spread: f64,
+    upfront: f64,
+    accrued: f64,
+    coupon: f64,
+    flat_hazard: f64,
+    /// The bootstrapped hazard just before maturity, and the chance of surviving to it.
+    curve: Option<(f64, f64)>,
+}
+
+impl Priced {
+    fn new(
+        name: String,
+        standard: &Standard,
+        row: usize,
+        maturity: Date,
+        spread: f64,
+        recovery: f64,
+    ) -> std::result::Result<Self, String> {
+        let contract = Contract::new(standard.trade_date, maturity)
+            .ok_or(format!("it has matured by {}. Remove it, or correct --as-of", standard.trade_date))?;
+        let (discount, coupon) = (&standard.discount, standard.coupons[row]);
+        let found = contract
+            .flat_hazard(discount, spread, 0.0, recovery)
+            .zip(contract.upfront_of(discount, spread, coupon, recovery));
+        let (flat_hazard, upfront) = found.ok_or("no hazard gives this spread. Check it and the recovery")?;
+        Ok(Self {
+            name,
+            maturity,
+            spread,
+            upfront,
+            accrued: coupon * contract.accrued(),
+            coupon,
+            flat_hazard,
+            curve: None,
+        })
+    }
+}
+
+impl Run for Cds {
+    const NAME: &'static str = "cds";
+    const ABOUT: &'static str = "Convert CDS spreads and upfronts, and bootstrap hazards, by the ISDA standard model";
+    const EXAMPLE: &'static str =
+        "  obligor example invest --output-dir demo\n  obligor cds demo/universe.csv --as-of 2025-06-30";
+
+    fn run(&self, context: &mut Context) -> Result<Report> {
+        let table = context.long_table("table", &context.main_path()?, "spread_5y", |table| {
+            quotes::has_quotes(table).unwrap_or(true)
+        })?;
+        if !quotes::has_quotes(&table)? {
+            return Err(table.missing("spread_5y").into());
+        }
+        let (date, priced) = if table.has(MATURITY) {
+            self.contracts(&table, context)?
+        } else {
+            self.curves(Snapshot::of(&table, context)?, context)?
+        };
+        let mut report = Report::new(
+            "cds",
+            format!(
+                "{} contracts traded on {date}. An upfront is what the buyer of protection pays, before accrued.",
+                priced.len()
+            ),
+        );
+        report.fact("status", "", Unit::Text, "optimal");
+        report.fact("as_of", "", Unit::Date, date.to_string());
+        let contracts = Table::new("contracts", "Contracts")
+            .with("name", Unit::Text, priced.iter().map(|priced| &priced.name))
+            .with("maturity", Unit::Date, priced.iter().map(|priced| priced.maturity.to_string()))
+            .with("spread", Unit::BasisPoints, priced.iter().map(|priced| priced.spread))
+            .with("coupon", Unit::BasisPoints, priced.iter().map(|priced| priced.coupon))
+            .with("upfront", Unit::Percent, priced.iter().map(|priced| priced.upfront))
+            .with("accrued", Unit::Percent, priced.iter().map(|priced| priced.accrued))
+            .with("flat_hazard", Unit::Percent, priced.iter().map(|priced| priced.flat_hazard))
+            .with("forward_hazard", Unit::Percent, priced.iter().map(|priced| priced.curve.map(|curve| curve.0)))
+            .with("survival", Unit::Percent, priced.iter().map(|priced| priced.curve.map(|curve| curve.1)));
+        report.show(contracts, 24);
+        Ok(report)
+    }
+}
+
+impl Cds {
+    /// A row for each contract, with its own maturity date.
+    fn contracts(&self, table: &obligor_tables::Table, context: &mut Context) -> Result<(Date, Vec<Priced>)> {
+        let dated = table.date_column()?.map(|column| table.required_dates(column)).transpose()?.unwrap_or_default();
+        if let Some(row) = dated.iter().position(|date| *date != dated[0]) {
+            return Err(table
+                .row_fault(row, "contracts with their own maturities must share one date. Keep one date's rows")
+                .into());
+        }
+        let standard = self.conventions.standard(table, context.common.as_of.or(dated.first().copied()), context)?;
+        let (maturities, recoveries) =
+            (table.required_dates(table.require(MATURITY)?)?, self.conventions.recoveries.read(table, context)?);
+        let columns: Vec<usize> =
+            quotes::columns(table, &spreads::MID)?.into_iter().take(1).map(|column| column.1).collect();
+        let spreads = spreads::read(table, &columns, context)?.pop().unwrap_or(vec![None; table.len()]);
+        let (upfronts, names) =
+            (Numbers::read(table, Field("upfront", &[]), Range(-1.0, 1.0))?, table.find(Field::NAME)?);
+        let price = |row: usize| {
+            let converted = || {
+                Contract::new(standard.trade_date, maturities[row])?.spread_of(
+                    &standard.discount,
+                    upfronts.values[row]?,
+                    standard.coupons[row],
+                    recoveries[row],
+                )
+            };
+            let spread = spreads[row]
+                .or_else(converted)
+                .ok_or("it has no spread, and no upfront that a hazard gives. Correct it".to_owned());
+            let name = names.map_or(format!("row {}", table.line(row)), |names| table.text(row, names).into_owned());
+            spread
+                .and_then(|spread| Priced::new(name, &standard, row, maturities[row], spread, recoveries[row]))
+                .map_err(|problem| Fault::from(table.row_fault(row, problem)))
+        };
+        Ok((standard.trade_date, (0..table.len()).map(price).collect::<Result<_>>()?))
+    }
+
+    /// A row for each name, with a column for each standard tenor.
+    fn curves(&self, snapshot: Snapshot, context: &mut Context) -> Result<(Date, Vec<Priced>)> {
+        let table = &snapshot.table;
+        let (standard, recoveries) = (
+            self.conventions.standard(table, snapshot.date, context)?,
+            self.conventions.recoveries.read(table, context)?,
+        );
+        let (mut all, mut unfitted, mut unquoted) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, curve) in
+            quotes::read(table, snapshot.date, &recoveries, &self.conventions, context)?.iter().enumerate()
+        {
+            obligor_math::watch::checkpoint();
+            let (name, date) = (&snapshot.names[row], standard.trade_date);
+            let price = |quoted: &quotes::Quoted| {
+                Priced::new(
+                    name.clone(),
+                    &standard,
+                    row,
+                    cds::standard_maturity(date, quoted.tenor),
+                    quoted.spread.mid(),
+                    recoveries[row],
+                )
+                .map_err(|problem| table.cell_fault(row, quoted.column, problem))
+            };
+            let mut priced = curve.iter().map(price).collect::<obligor_tables::Result<Vec<_>>>()?;
+            let contracts: Vec<_> = priced
+                .iter()
+                .filter_map(|priced| Some((Contract::new(date, priced.maturity)?, priced.spread)))
+                .collect();
+            let fit = |count: usize| {
+                cds::bootstrap(&contracts[..count], &standard.discount, recoveries[row]).map(|hazard| (count, hazard))
+            };
+            if let Ok((count, hazard)) = fit(contracts.len()).or_else(fit) {
+                for priced in &mut priced[..count] {
+                    let time = years_between(date, priced.maturity);
+                    priced.curve = Some((hazard.rate(time), hazard.factor(time)));
+                }
+                unfitted.extend(curve.get(count).map(|quoted| format!("{name} from {} years", quoted.tenor)));
+            }
+            unquoted.extend(priced.is_empty().then_some(name));
+            all.extend(priced);
+        }
+        context.note_names("Left out, with no quote", &unquoted);
+        context.note_names("No hazard of zero or more fits the rest of the curve", &unfitted);
+        Ok((standard.trade_date, all))
+    }
+}

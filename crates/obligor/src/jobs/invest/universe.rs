@@ -1,0 +1,292 @@
+//! Each instrument's hazard, recovery and yields, from metrics or from CDS quotes.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use obligor_credit::cds;
+use obligor_credit::quotes::{Quote, implied_hazard, interpolate, roll_down_yields};
+use obligor_portfolio::invest::Yields;
+use obligor_tables::Field;
+
+use crate::command::values::{self, one_of};
+use crate::context::Context;
+use crate::error::{Fault, Result};
+use crate::input::columns::{Numbers, Range};
+use crate::input::dependence::Issuers;
+use crate::input::quotes::{self, Conventions, Quoted};
+use crate::input::ratings;
+use crate::input::snapshot::Snapshot;
+
+const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
+const YIELDS: [Field; 3] =
+    [Field("yield", &[]), Field("yield_long", &["longyield"]), Field("yield_short", &["shortyield"])];
+
+#[derive(Args, Clone, Debug)]
+pub struct Market {
+    #[command(flatten)]
+    pub conventions: Conventions,
+    /// Ask less bid as a share of the spread, where the table has no bid and ask
+    #[arg(long, value_name = "SHARE", default_value = "5%", value_parser = values::share, help_heading = "Quotes")]
+    pub bid_ask: f64,
+    /// Carry plus roll-down of a par contract, or the paper's difference of upfronts plus the coupon
+    #[arg(long = "yield-rule", value_name = "RULE", default_value = "roll-down", action = clap::ArgAction::Set, help_heading = "Quotes",
+        value_parser = one_of(&[("roll-down", false), ("upfront", true)]))]
+    pub by_upfronts: bool,
+    /// The five-year spread over the loss, or the mean hazard to five years of the ISDA curve
+    #[arg(long = "implied-hazard", value_name = "RULE", default_value = "triangle", action = clap::ArgAction::Set, help_heading = "Quotes",
+        value_parser = one_of(&[("triangle", false), ("bootstrap", true)]))]
+    pub bootstraps: bool,
+    /// Real-world hazards as this multiple of the implied ones, where no column or rating gives them
+    #[arg(long, value_name = "NUMBER", default_value = "1", value_parser = values::within(0.001, 20.0), help_heading = "Quotes")]
+    pub hazard_ratio: f64,
+    /// Cumulative default rates (rating, pd_1y, pd_5y, ...) that give real-world hazards by the column `rating`
+    #[arg(long, value_name = "FILE", help_heading = "Quotes")]
+    pub ratings: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Needs {
+    pub yields: bool,
+    pub hazards: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Universe {
+    pub snapshot: Snapshot,
+    pub issuers: Issuers,
+    /// By issuer.
+    pub hazards: Vec<f64>,
+    pub recoveries: Vec<f64>,
+    /// Zero if the table has none and they are not needed.
+    pub yields: Vec<Yields>,
+    pub has_yields: bool,
+    /// Empty for a table of metrics.
+    pub curves: Vec<Vec<Quoted>>,
+}
+
+impl Universe {
+    pub fn read(mut snapshot: Snapshot, market: &Market, needs: Needs, context: &mut Context) -> Result<Self> {
+        let has_metrics = YIELDS.iter().any(|&field| snapshot.table.has(field));
+        let has_hazards = !needs.hazards || snapshot.table.has(HAZARD) || market.ratings.is_some();
+        let by_quotes = quotes::has_quotes(&snapshot.table)? && !(has_metrics && has_hazards);
+        let (recoveries, curves) = if by_quotes {
+            quotes::five_year(&mut snapshot, &market.conventions, context)?
+        } else {
+            if has_metrics {
+                let yields = stated_yields(&snapshot)?;
+                snapshot.leave_out("no yield", |row| yields[row].is_some(), context)?;
+            } else if needs.yields {
+                return Err(snapshot.table.missing(if has_hazards { "yield" } else { "spread_5y" }).into());
+            }
+            (market.conventions.recoveries.read(&snapshot.table, context)?, Vec::new())
+        };
+        let issuers = Issuers::read(&snapshot)?;
+        let yields = vec![Yields { long: 0.0, short: 0.0 }; recoveries.len()];
+        let mut universe = Self {
+            snapshot,
+            issuers,
+            hazards: Vec::new(),
+            recoveries,
+            yields,
+            has_yields: has_metrics || by_quotes,
+            curves,
+        };
+        if has_metrics {
+            let stated = |(row, yields): (usize, Option<Yields>)| {
+                yields.ok_or_else(|| {
+                    universe.snapshot.table.row_fault(row, "the yield is missing. Fill it in, or remove the row")
+                })
+            };
+            universe.yields = stated_yields(&universe.snapshot)?
+                .into_iter()
+                .enumerate()
+                .map(stated)
+                .collect::<obligor_tables::Result<_>>()?;
+        } else if by_quotes {
+            universe.yields = universe.quoted_yields(market, context)?;
+        }
+        if needs.hazards {
+            universe.hazards = universe.real_hazards(market, context)?;
+        }
+        Ok(universe)
+    }
+
+    fn quote_fault(&self, row: usize, quoted: &Quoted, problem: &str) -> Fault {
+        self.snapshot.table.cell_fault(row, quoted.column, problem).into()
+    }
+
+    /// A row's curve with a bid and an ask at each tenor. A tenor with only a mid takes the five-year quote's
+    /// relative distance.
+    pub fn two_sided(&self, row: usize, market: &Market) -> Vec<(f64, Quote)> {
+        let five = quotes::at(&self.curves[row], 5.0).filter(|quoted| quoted.two_sided);
+        let distance = five.map_or(market.bid_ask, |five| (five.spread.ask - five.spread.bid) / five.spread.mid());
+        self.curves[row]
+            .iter()
+            .map(|q| (q.tenor, if q.two_sided { q.spread } else { Quote::around(q.spread.mid(), distance) }))
+            .collect()
+    }
+
+    fn quoted_yields(&self, market: &Market, context: &mut Context) -> Result<Vec<Yields>> {
+        context.uses("yield-rule");
+        if self.curves.iter().any(|curve| quotes::at(curve, 5.0).is_some_and(|five| !five.two_sided)) {
+            context.uses("bid-ask");
+        }
+        let standard = market
+            .by_upfronts
+            .then(|| market.conventions.standard(&self.snapshot.table, self.snapshot.date, context))
+            .transpose()?;
+        let (mut yields, mut remarks) = (Vec::new(), [Vec::new(), Vec::new(), Vec::new()]);
+        for (row, &recovery) in self.recoveries.iter().enumerate() {
+            let curve = self.two_sided(row, market);
+            let five = interpolate(&curve, 5.0).unwrap_or(curve[0].1);
+            let (four, remark) = match (interpolate(&curve, 4.0), curve.iter().find(|(tenor, _)| *tenor > 5.0)) {
+                (Some(four), _) => (four, quotes::at(&self.curves[row], 4.0).is_none().then_some(0)),
+                (None, Some((tenor, longer))) if curve[0].0 == 5.0 => {
+                    let ratio = (1.0 - (longer.mid() / five.mid() - 1.0) / (tenor - 5.0)).clamp(0.5, 1.5);
+                    (Quote { bid: ratio * five.bid, ask: ratio * five.ask }, Some(1))
+                }
+                _ => (interpolate(&[(0.0, curve[0].1), (5.0, five)], 4.0).unwrap_or(five), Some(2)),
+            };
+            remark.into_iter().for_each(|remark: usize| remarks[remark].push(&self.snapshot.names[row]));
+            let (long, short) = match &standard {
+                None => roll_down_yields(four, five, recovery, market.conventions.discounting.rate),
+                Some(standard) => {
+                    let fault = |problem: String| self.quote_fault(row, &self.curves[row][0], &problem);
+                    let upfront = |years: f64, spread: f64| {
+                        let upfront = standard.contract(years).map_err(fault)?.upfront_of(
+                            &standard.discount,
+                            spread,
+                            standard.coupons[row],
+                            recovery,
+                        );
+                        upfront.ok_or_else(|| {
+                            fault("no hazard gives this name's spread. Check it and the recovery".into())
+                        })
+                    };
+                    let coupon = standard.coupons[row];
+                    (
+                        upfront(5.0, five.bid)? - upfront(4.0, four.ask)? + coupon,
+                        upfront(5.0, five.ask)? - upfront(4.0, four.bid)? + coupon,
+                    )
+                }
+            };
+            yields.push(Yields { long, short });
+        }
+        if standard.is_none() {
+            context.uses("rate");
+            context
+                .note("A yield is carry plus roll-down from five years to four, with both trades crossing the market.");
+        } else {
+            context.warn("The upfront rule leaves the upfront out of the loss on default, so distressed names look like free shorts.");
+        }
+        context.note_names("Four-year spread interpolated", &remarks[0]);
+        context.note_names("Four-year spread extrapolated from longer tenors", &remarks[1]);
+        context.note_names("Only a five-year spread, so a flat curve with no roll-down", &remarks[2]);
+        Ok(yields)
+    }
+
+    fn implied_hazards(&self, rows: &[usize], market: &Market, context: &mut Context) -> Result<Vec<f64>> {
+        context.uses("implied-hazard hazard-ratio");
+        let standard = market
+            .bootstraps
+            .then(|| market.conventions.standard(&self.snapshot.table, self.snapshot.date, context))
+            .transpose()?;
+        let hazard = |&row: &usize| {
+            let curve: Vec<&Quoted> = self.curves[row].iter().filter(|quoted| quoted.tenor <= 5.0).collect();
+            let Some(standard) = &standard else {
+                return Ok(implied_hazard(curve[curve.len() - 1].spread.mid(), self.recoveries[row]));
+            };
+            let contract = |quoted: &&Quoted| {
+                Ok((
+                    standard.contract(quoted.tenor).map_err(|problem| self.quote_fault(row, quoted, &problem))?,
+                    quoted.spread.mid(),
+                ))
+            };
+            let contracts = curve.iter().map(contract).collect::<Result<Vec<_>>>()?;
+            let hazards = cds::bootstrap(&contracts, &standard.discount, self.recoveries[row]).map_err(|k| {
+                self.quote_fault(row, curve[k], "no hazard of zero or more fits this spread after the shorter ones. Correct or clear it, or use --implied-hazard triangle")
+            })?;
+            let years = contracts[contracts.len() - 1].0.years();
+            Ok(hazards.integral(years) / years)
+        };
+        rows.iter().map(hazard).collect()
+    }
+
+    /// By issuer: its stated hazard, else its rating's, else a multiple of the implied one.
+    fn real_hazards(&self, market: &Market, context: &mut Context) -> Result<Vec<f64>> {
+        let (table, issuers) = (&self.snapshot.table, &self.issuers);
+        let column = Numbers::rates(table, HAZARD, Range(0.0, 1000.0), 1.0)?;
+        let stated = column
+            .column
+            .map_or(Ok(vec![None; issuers.names.len()]), |place| issuers.agreed(table, place, &column.values))?;
+        let mut by_row: Vec<Option<f64>> = issuers.of_row.iter().map(|&issuer| stated[issuer]).collect();
+        if let Some(path) = market.ratings.as_ref().filter(|_| by_row.contains(&None)) {
+            by_row
+                .iter_mut()
+                .zip(ratings::hazards(table, path, 5.0, context)?)
+                .for_each(|(hazard, rated)| *hazard = hazard.or(rated));
+        }
+        let unknown: Vec<usize> = issuers
+            .rows
+            .iter()
+            .filter(|rows| rows.iter().all(|&row| by_row[row].is_none()))
+            .flatten()
+            .copied()
+            .collect();
+        if let Some(&row) = unknown.first() {
+            if self.curves.is_empty() && market.ratings.is_some() {
+                return Err(table
+                    .row_fault(
+                        row,
+                        format!(
+                            "`{}` has no hazard, and its rating is not in --ratings. Give one of them",
+                            self.snapshot.names[row]
+                        ),
+                    )
+                    .into());
+            } else if self.curves.is_empty() {
+                column.get(row)?;
+            }
+            unknown
+                .iter()
+                .zip(self.implied_hazards(&unknown, market, context)?)
+                .for_each(|(&row, implied)| by_row[row] = Some(market.hazard_ratio * implied));
+            if column.exists() || market.ratings.is_some() {
+                let names: Vec<&String> = unknown.iter().map(|&row| &self.snapshot.names[row]).collect();
+                context.note_names("No real-world hazard, so the implied one times --hazard-ratio", &names);
+            } else if market.hazard_ratio == 1.0 {
+                context.note("Hazards are those that the spreads imply, so only a curve's slope gives an expected return. Give --hazard-ratio, --ratings or a column `hazard` for your own view.");
+            }
+        }
+        let known = |rows: &Vec<usize>| rows.iter().filter_map(|&row| by_row[row]).collect::<Vec<f64>>();
+        let mixed = issuers
+            .names
+            .iter()
+            .zip(&issuers.rows)
+            .filter(|(_, rows)| known(rows).windows(2).any(|pair| pair[0] != pair[1]));
+        context.note_names(
+            "Issuers whose instruments give different hazards, of which the mean was taken",
+            &mixed.map(|(name, _)| name).collect::<Vec<_>>(),
+        );
+        let mean = |hazards: Vec<f64>| {
+            hazards[0] + hazards.iter().map(|hazard| hazard - hazards[0]).sum::<f64>() / hazards.len() as f64
+        };
+        Ok(issuers.rows.iter().map(known).map(mean).collect())
+    }
+}
+
+fn stated_yields(snapshot: &Snapshot) -> Result<Vec<Option<Yields>>> {
+    let read = |field| Numbers::rates(&snapshot.table, field, Range(-1000.0, 1000.0), 1.0);
+    let (mid, long, short) = (read(YIELDS[0])?, read(YIELDS[1])?, read(YIELDS[2])?);
+    let yields = |row: usize| {
+        if [&mid, &long, &short].iter().all(|numbers| numbers.values[row].is_none()) {
+            return Ok(None);
+        }
+        let side = |numbers: &Numbers| numbers.values[row].or(mid.values[row]).map_or_else(|| numbers.get(row), Ok);
+        match (side(&long)?, side(&short)?) {
+            (long, short) if long <= short => Ok(Some(Yields { long, short })),
+            _ => Err(long.fault(row, "the long yield is above the short one, so buying and selling at once would pay. Swap them, or correct one")),
+        }
+    };
+    (0..snapshot.table.len()).map(yields).collect()
+}

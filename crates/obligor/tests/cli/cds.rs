@@ -1,0 +1,26 @@
+use crate::sandbox::*;
+
+#[test]
+fn upfront_quotes_give_the_same_portfolio_as_their_spreads() {
+    let sandbox = Sandbox::new(&[("s.csv", "name,spread_4y_bp,spread_5y_bp\nA,380,450\n")]);
+    let upfronts = column(&sandbox.json("cds s.csv --as-of 2025-05-06 --coupon 500bp"), "contracts", "upfront");
+    sandbox.write(
+        "u.csv",
+        format!("date,name,coupon_bp,upfront_4y,upfront_5y\n2025-05-06,A,500,{},{}\n", upfronts[0], upfronts[1]),
+    );
+    let (by_upfronts, by_spreads) =
+        (sandbox.json("invest u.csv --max-weight 1"), sandbox.json("invest s.csv --max-weight 1"));
+    assert_close(&weights(&by_upfronts), &weights(&by_spreads), 1e-9);
+    let by_rule = sandbox.json("invest u.csv --yield-rule upfront --bid-ask 0");
+    assert_close(&column(&by_rule, "positions", "yield_long"), &[upfronts[1] - upfronts[0] + 0.05], 1e-12);
+    sandbox.refuses(2, "cds s.csv", &["--as-of"]);
+}
+
+#[test]
+fn a_flat_par_curve_discounts_like_its_rate() {
+    let rates = "kind,tenor,rate\nswap,1Y,0.04\nswap,3Y,0.04\nswap,7Y,0.04\ndeposit,6M,0.0395\n";
+    let sandbox = Sandbox::new(&[("s.csv", "maturity,spread,recovery\n2030-06-20,3%,0.4\n"), ("r.csv", rates)]);
+    let upfront =
+        |flag: &str| column(&sandbox.json(&format!("cds s.csv --as-of 2025-05-06 {flag}")), "contracts", "upfront");
+    assert_close(&upfront("--rates r.csv"), &upfront(&format!("--rate {}", 2.0 * 1.02f64.ln())), 1e-5);
+}

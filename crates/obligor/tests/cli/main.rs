@@ -1,0 +1,9 @@
+//! The command line, run as a user runs it.
+
+mod cds;
+mod docs;
+mod invest;
+mod mandate;
+mod runs;
+mod sandbox;
+mod shocks;
