@@ -40,6 +40,35 @@ impl Instructions {
     }
 }
 
+/// Numbers that start on a cache line, so that no wide load or store straddles two.
+pub struct Aligned {
+    padded: Vec<f64>,
+    span: std::ops::Range<usize>,
+}
+
+impl Aligned {
+    pub fn filled(value: f64, length: usize) -> Self {
+        let padded = vec![value; length + LANES];
+        let start = padded.as_ptr().align_offset(64).min(LANES);
+        Self { padded, span: start..start + length }
+    }
+}
+
+impl std::ops::Deref for Aligned {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.padded[self.span.clone()]
+    }
+}
+
+impl std::ops::DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.padded[self.span.clone()]
+    }
+}
+
 #[inline(always)]
 pub fn dot_with<S: Simd>(simd: S, left: &[f64], right: &[f64]) -> f64 {
     let ((left, left_rest), (right, right_rest)) = (S::as_simd_f64s(left), S::as_simd_f64s(right));

@@ -46,8 +46,10 @@ fn random_programme(stream: &mut Stream) -> Programme {
     let columns = point.iter().map(|&value| around(stream, value).costing(number(stream))).collect();
     let mut programme = Programme { columns, ..Programme::default() };
     for _ in 0..height {
-        let entries: Vec<_> =
-            (0..width).filter_map(|j| (stream.uniform() < density).then(|| (j, number(stream)))).collect();
+        let entries: Vec<_> = (0..width)
+            .map(|j| (j, f64::from(stream.uniform() < density) * number(stream)))
+            .filter(|entry| entry.1 != 0.0)
+            .collect();
         let value = entries.iter().map(|&(j, a)| a * point[j]).sum();
         let row = if stream.below(8) == 0 { Variable::equal_to(value) } else { around(stream, value) };
         programme.add_row(row, entries);

@@ -15,6 +15,9 @@ pub struct Figure {
     pub has_unit: bool,
 }
 
+/// What a column's texts say: by text index, and in order with each one's first row.
+type Texts<T> = (HashMap<usize, Option<T>>, Vec<(usize, T)>);
+
 impl Table {
     fn packed(&self, row: usize, column: usize) -> f64 {
         self.grid.cells[self.rows[row] as usize * self.grid.width + self.columns[column]]
@@ -64,13 +67,8 @@ impl Table {
         Ok(mark)
     }
 
-    /// Each distinct text of a column, read once: by text index, and in order with its first row.
-    fn read_texts<T: Copy>(
-        &self,
-        column: usize,
-        what: &str,
-        read: impl Fn(&str) -> Option<T>,
-    ) -> Result<(HashMap<usize, Option<T>>, Vec<(usize, T)>)> {
+    /// Reads each distinct text of a column once.
+    fn read_texts<T: Copy>(&self, column: usize, what: &str, read: impl Fn(&str) -> Option<T>) -> Result<Texts<T>> {
         let (mut known, mut distinct) = (HashMap::new(), Vec::new());
         for row in 0..self.len() {
             let Some(index) = text_index(self.packed(row, column)).filter(|index| !known.contains_key(index)) else {

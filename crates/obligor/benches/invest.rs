@@ -77,9 +77,10 @@ fn solve(label: &str, problem: &Problem, runs: usize) -> (f64, f64) {
     (time, portfolio.objective)
 }
 
-fn kernels() {
-    let problem = invented(10_000, 30, 0.0);
-    let weights: Vec<f64> = (0..10_000).map(|k| if k % 3 == 0 { -1e-4 } else { 1e-4 }).collect();
+fn kernels(factors: usize) {
+    println!("gradient of 10,000 held names, {factors} factors");
+    let problem = invented(10_000, factors, 0.0);
+    let weights: Vec<f64> = (0..10_000).map(|k| if k % 3 == 0 { -3e-4 } else { 1e-4 }).collect();
     let mut pain = Pain::new(&problem.model, &problem.losses, 3.0);
     let mut scalar = None;
     for instructions in Instructions::available() {
@@ -87,7 +88,7 @@ fn kernels() {
         let [one, two] = [1, 2].map(|threads| on_threads(threads, || best_of(30, || pain.evaluate(&weights)).0));
         let (cell, ratio) = (1e9 * one / pain.cells() as f64, *scalar.get_or_insert(one) / one);
         println!(
-            "gradient, {}: {cell:.2} ns a cell, {ratio:.1} times scalar; two threads {:.2} times one",
+            "  {}: {cell:.2} ns a cell, {ratio:.1} times scalar; two threads {:.2} times one",
             instructions.name(),
             one / two
         );
@@ -97,19 +98,12 @@ fn kernels() {
 /// The quickest of a grid of settings that ends within 1% of the optimum and of the cushion, and the closest.
 fn tuned_ascent(problem: &Problem, exact_time: f64, optimum: f64) {
     let mut closest = (f64::INFINITY, 0.0, String::new());
-    for steps in [1000, 3000, 10_000, 30_000, 100_000] {
+    for steps in [1000, 3000, 10_000, 30_000] {
         let mut quickest = None::<(f64, String)>;
-        for (batch, step, exact_projection) in
-            [30, 300].into_iter().flat_map(|b| [0.003, 0.01, 0.03, 0.1].map(|s| (b, s, true)))
+        for (batch, step) in
+            [100, 1000].into_iter().flat_map(|batch| [0.003, 0.01, 0.03, 0.1].map(|step| (batch, step)))
         {
-            let settings = Settings {
-                steps,
-                step,
-                batch,
-                averaged: steps / 2,
-                exact_projection,
-                ..Settings::new(problem.cushion)
-            };
+            let settings = Settings { steps, step, batch, averaged: steps / 2, ..Settings::new(problem.cushion) };
             let (time, weights) = best_of(1, || problem.ascend(&settings));
             let miss = problem
                 .objective(&weights)
@@ -153,14 +147,8 @@ fn fitting() {
 }
 
 fn main() {
-    if std::env::var("K").is_ok() {
-        return kernels();
-    } //DBG
-    if std::env::var("M").is_ok() {
-        solve("", &Problem { goal: Goal::MinimumRisk, cushion: 0.1, ..invented(10_000, 30, 0.0) }, 1);
-        return;
-    } //DBG
-    kernels();
+    kernels(1);
+    kernels(30);
     solve("10,000 names, 30 factors", &invented(10_000, 30, 0.15), 3);
     solve("the same with no bid-ask", &invented(10_000, 30, 0.0), 1);
     solve("the same, least risk", &Problem { goal: Goal::MinimumRisk, cushion: 0.1, ..invented(10_000, 30, 0.0) }, 1);
@@ -170,7 +158,7 @@ fn main() {
     problems.extend(problems.is_empty().then(|| ("410 invented names".to_owned(), invented(410, 12, 0.15))));
     for (index, (label, mut problem)) in problems.into_iter().enumerate() {
         let (time, optimum) = solve(&label, &problem, 20);
-        if index == 0 && std::env::var("G").is_err() {
+        if index == 0 {
             tuned_ascent(&problem, time, optimum);
         }
         let group = |k: usize| {

@@ -102,10 +102,6 @@ impl Context {
             .for_each(|setting| setting.used = true);
     }
 
-    pub fn is_given(&self, name: &str) -> bool {
-        self.settings.iter().any(|setting| setting.name == name && setting.given)
-    }
-
     /// A setting whose default depends on the problem.
     pub fn setting(&mut self, name: &str, given: Option<f64>, default: f64) -> f64 {
         if !self.settings.iter().any(|setting| setting.name == name) {

@@ -14,11 +14,11 @@
 use std::sync::Arc;
 
 use obligor_math::quadrature::{PowerRule, Rule};
-use obligor_math::vector::{Instructions, LANES, add_scaled, dot, exp};
+use obligor_math::vector::{Aligned, Instructions, LANES, add_scaled, dot, exp};
 use rayon::prelude::*;
 
 use super::jump_rule::jump_rule;
-use super::kernel::{Cells, Probabilities, Product, Shares, Slopes, TINY, Tilt};
+use super::kernel::{Cells, Decays, Probabilities, Product, Shares, Slopes, TINY, Tilt};
 use super::{Factor, Shock};
 
 /// Issuers are multiplied in pieces of this size, in a fixed order, whatever the number of threads.
@@ -36,6 +36,7 @@ pub struct Book<'a> {
 }
 
 impl Book<'_> {
+    #[inline]
     fn loss_range(&self, issuer: usize) -> (f64, f64) {
         let [mean, spread] = self.exposures[issuer];
         let Some(rule) = &self.surprises[issuer] else { return (mean, mean) };
@@ -43,15 +44,28 @@ impl Book<'_> {
         (ends[0].min(ends[1]), ends[0].max(ends[1]))
     }
 
-    fn push_tilts(&self, issuer: usize, top: f64, nodes: &[f64], tilts: &mut Vec<Tilt>) {
+    /// A row of tilts for each issuer, given with the loss that is taken out of its cells.
+    fn tilts(&self, issuers: impl Iterator<Item = (usize, f64)> + Clone, nodes: &[f64]) -> Vec<Tilt> {
+        let mut decays = Vec::with_capacity(nodes.len() * issuers.size_hint().0);
+        issuers
+            .clone()
+            .for_each(|(issuer, _)| decays.extend(nodes.iter().map(|t| -t * self.exposures[issuer][0].abs())));
+        self.instructions.run(Decays(&mut decays));
+        let mut tilts = Vec::with_capacity(decays.len());
+        for ((issuer, top), decays) in issuers.zip(decays.chunks_exact(nodes.len())) {
+            match &self.surprises[issuer] {
+                None if top == self.exposures[issuer][0] => {
+                    tilts.extend(decays.iter().map(|&alive| Tilt { alive, dead: 1.0, ..Tilt::default() }))
+                }
+                None => tilts.extend(decays.iter().map(|&dead| Tilt { alive: 1.0, dead, ..Tilt::default() })),
+                Some(rule) => self.push_random_tilts(issuer, rule, top, nodes, &mut tilts),
+            }
+        }
+        tilts
+    }
+
+    fn push_random_tilts(&self, issuer: usize, rule: &Rule, top: f64, nodes: &[f64], tilts: &mut Vec<Tilt>) {
         let [mean, spread] = self.exposures[issuer];
-        let Some(rule) = &self.surprises[issuer] else {
-            return tilts.extend(nodes.iter().map(|t| {
-                let decay = exp(-t * mean.abs()).max(TINY);
-                let (alive, dead) = if top == mean { (decay, 1.0) } else { (1.0, decay) };
-                Tilt { alive, dead, ..Tilt::default() }
-            }));
-        };
         for t in nodes {
             let mut sums = [0.0; 3];
             for (surprise, weight) in rule.iter() {
@@ -76,19 +90,18 @@ pub struct Common {
     takes_all: bool,
     /// The rate of each jump node, padded with zeros.
     rates: Vec<f64>,
-    probabilities: Vec<f64>,
+    probabilities: Aligned,
 }
 
 struct Grid {
     /// Members whose exposure is not zero, or that were asked for.
     members: Vec<usize>,
-    /// For each piece of `members`, a row of tilts for each.
-    tilts: Vec<Vec<Tilt>>,
+
     nodes: Vec<f64>,
     /// ω at each node.
     weights: Vec<f64>,
     /// rate × ω × M, with a row for each Laplace node.
-    values: Vec<f64>,
+    values: Aligned,
 }
 
 /// A factor's Hessian in the exposures: a 2 × 2 block for each issuer, plus the products of their coordinates in a
@@ -106,7 +119,7 @@ impl Common {
         let width = rates.len().max(1).next_multiple_of(LANES);
         rates.resize(width, 0.0);
         log_jumps.resize(width, f64::NEG_INFINITY);
-        let mut probabilities = vec![0.0; width * factor.members.len()];
+        let mut probabilities = Aligned::filled(0.0, width * factor.members.len());
         probabilities.par_chunks_mut(width * PIECE).zip(factor.members.par_chunks(PIECE)).for_each(
             |(rows, members)| {
                 let log_sensitivities = &members.iter().map(|member| member.log_sensitivity).collect::<Vec<_>>();
@@ -119,7 +132,7 @@ impl Common {
 
     pub fn of_shock(shock: &Shock) -> Self {
         let rates = (0..LANES).map(|lane| if lane == 0 { shock.rate } else { 0.0 }).collect();
-        let probabilities = vec![1.0; LANES * shock.issuers.len()];
+        let probabilities = Aligned::filled(1.0, LANES * shock.issuers.len());
         Self { issuers: shock.issuers.clone(), takes_all: true, rates, probabilities }
     }
 
@@ -131,16 +144,25 @@ impl Common {
         &self.probabilities[member * self.rates.len()..][..self.rates.len()]
     }
 
+    /// The least and the most that a member can add to the loss.
+    #[inline]
+    fn loss_range(&self, book: &Book, member: usize) -> (f64, f64) {
+        let (least, most) = book.loss_range(self.issuers[member]);
+        if self.takes_all { (least, most) } else { (least.min(0.0), most.max(0.0)) }
+    }
+
+    /// Cheaper to make again than to keep.
+    fn tilts(&self, book: &Book, members: &[usize], nodes: &[f64]) -> Vec<Tilt> {
+        book.tilts(members.iter().map(|&member| (self.issuers[member], self.loss_range(book, member).1)), nodes)
+    }
+
     /// `None` if a default can take all wealth, or nearly enough to overflow.
     fn grid(&self, book: &Book, wanted: impl Fn(usize) -> bool) -> Option<Grid> {
         let included =
             |&member: &usize| book.exposures[self.issuers[member]] != [0.0; 2] || wanted(self.issuers[member]);
         let members: Vec<usize> = (0..self.issuers.len()).filter(included).collect();
-        let range = |member: usize| {
-            let (least, most) = book.loss_range(self.issuers[member]);
-            if self.takes_all { (least, most) } else { (least.min(0.0), most.max(0.0)) }
-        };
-        let (most_left, least_left) = members.iter().map(|&m| range(m)).fold((1.0, 1.0), |k, l| (k.0 - l.0, k.1 - l.1));
+        let (most_left, least_left) =
+            members.iter().map(|&m| self.loss_range(book, m)).fold((1.0, 1.0), |k, l| (k.0 - l.0, k.1 - l.1));
         let (exponent, base) = (1.0 + book.risk_aversion, f64::min(least_left, 1.0));
         if !(base > 0.0 && -exponent * base.ln() < 570.0 && most_left < 1e15) {
             return None;
@@ -152,22 +174,21 @@ impl Common {
             rule.iter().map(|term| book.risk_aversion * log(term).exp()).collect()
         };
         let piece = |members: &[usize]| {
-            let mut tilts = Vec::with_capacity(members.len() * nodes.len());
-            members
-                .iter()
-                .for_each(|&member| book.push_tilts(self.issuers[member], range(member).1, &nodes, &mut tilts));
-            let mut product = vec![1.0; nodes.len() * self.rates.len()];
+            let tilts = self.tilts(book, members, &nodes);
+            let mut product = Aligned::filled(1.0, nodes.len() * self.rates.len());
             book.instructions.run(Product(self.cells(members, &tilts), &mut product));
-            (tilts, product)
+            product
         };
-        let (tilts, products): (Vec<_>, Vec<_>) = members.par_chunks(PIECE).map(piece).unzip();
-        let scaled = weights_at(least_left);
-        let mut values: Vec<f64> =
-            scaled.iter().flat_map(|weight| self.rates.iter().map(move |r| r * weight)).collect();
+        let products: Vec<Aligned> = members.par_chunks(PIECE).map(piece).collect();
+        let mut values = Aligned::filled(0.0, nodes.len() * self.rates.len());
+        values
+            .chunks_exact_mut(self.rates.len())
+            .zip(weights_at(least_left))
+            .for_each(|(row, weight)| add_scaled(row, weight, &self.rates));
         for product in products {
-            values.iter_mut().zip(product).for_each(|(value, factor)| *value *= factor);
+            values.iter_mut().zip(product.iter()).for_each(|(value, factor)| *value *= factor);
         }
-        Some(Grid { members, tilts, weights: weights_at(1.0), nodes, values })
+        Some(Grid { members, weights: weights_at(1.0), nodes, values })
     }
 
     /// The pain, its slope in each issuer's two exposures, and the number of cells that took.
@@ -185,12 +206,13 @@ impl Common {
             add_scaled(&mut idle, 1.0, row);
         }
         add_scaled(&mut idle, -linear, &self.rates);
-        let piece = |(members, tilts): (&[usize], &Vec<Tilt>)| {
+        let piece = |members: &[usize]| {
+            let tilts = &self.tilts(book, members, &grid.nodes);
             let slopes = book.instructions.run(Slopes(self.cells(members, tilts), &grid.values));
             let offset = |&member: &usize| linear * dot(self.probabilities(member), &self.rates);
             slopes.into_iter().zip(members.iter().map(offset)).collect::<Vec<_>>()
         };
-        let held: Vec<_> = grid.members.par_chunks(PIECE).zip(&grid.tilts).map(piece).collect();
+        let held: Vec<_> = grid.members.par_chunks(PIECE).map(piece).collect();
         let mut held = grid.members.iter().zip(held.into_iter().flatten()).peekable();
         let slope = |member: usize| match held.next_if(|(index, _)| **index == member) {
             Some((_, ([plain, surprised], offset))) => {
@@ -209,10 +231,10 @@ impl Common {
     pub fn curvature(&self, book: &Book, moving: &[bool]) -> Vec<Bend> {
         let Some(grid) = self.grid(book, |issuer| moving[issuer]) else { return Vec::new() };
         let roots: Vec<f64> = grid.values.iter().map(|value| value.sqrt()).collect();
-        let (depth, width) = (grid.nodes.len(), self.rates.len());
+        let width = self.rates.len();
         let issuer = |index: usize| self.issuers[grid.members[index]];
         let vectors = |index: usize| {
-            let tilts = &grid.tilts[index / PIECE][index % PIECE * depth..][..depth];
+            let tilts = &self.tilts(book, &grid.members[index..=index], &grid.nodes);
             let (cells, mut plain) = (self.cells(&grid.members[index..=index], tilts), vec![0.0; roots.len()]);
             let sums = book.instructions.run(Shares { cells, roots: &roots, vector: &mut plain });
             let mut surprised = Vec::new();

@@ -4,7 +4,7 @@
 //! f = (1 − q)·alive + q·dead, where `alive` and `dead` are the transforms of its loss with exp(t × its worst loss)
 //! taken out. So 0 < f ≤ 1: nothing overflows, and a cell needs no exponential.
 
-use obligor_math::vector::{dot_with, exp};
+use obligor_math::vector::{Aligned, dot_with, exp};
 use pulp::{Simd, WithSimd};
 
 /// An issuer's loss at one Laplace node.
@@ -17,7 +17,15 @@ pub struct Tilt {
     pub surprise_squared: f64,
 }
 
-/// Keeps the product of two cells' factors from underflowing.
+/// Whether an issuer's loss is small enough for the quick formulas: alive + q·(dead − alive) then loses only a few bits,
+/// and the product of its factors over all nodes stays in range. Tilts grow with the node, so the ends decide.
+#[inline(always)]
+fn is_mild(tilts: &[Tilt]) -> bool {
+    let is_mild = |tilt: &Tilt| tilt.dead >= 0.02 && tilt.alive >= 0.02;
+    tilts.len() <= 48 && is_mild(&tilts[0]) && is_mild(&tilts[tilts.len() - 1])
+}
+
+/// Keeps a cell's factor, which is a divisor, above zero.
 pub const TINY: f64 = 1e-150;
 
 /// Some issuers of one factor. `probabilities` has a row of `width` for every member, and `tilts` a row for each of
@@ -67,6 +75,19 @@ impl WithSimd for Probabilities<'_> {
     }
 }
 
+/// Replaces each number by its exponential, floored at [`TINY`].
+pub struct Decays<'a>(pub &'a mut [f64]);
+
+impl WithSimd for Decays<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for value in self.0 {
+            *value = exp(*value).max(TINY);
+        }
+    }
+}
+
 /// Multiplies a grid, with a row for each Laplace node, by the cells' factors.
 pub struct Product<'a>(pub Cells<'a>, pub &'a mut [f64]);
 
@@ -75,16 +96,37 @@ impl WithSimd for Product<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(cells, grid) = self;
-        for index in 0..cells.members.len() {
+        let (count, length) = (cells.members.len(), S::as_simd_f64s(&grid[..cells.width]).0.len());
+        let mut index = 0;
+        while index < count {
             let (probabilities, tilts) = cells.member(index);
-            let probabilities = S::as_simd_f64s(probabilities).0;
-            for (row, tilt) in S::as_mut_simd_f64s(grid).0.chunks_exact_mut(probabilities.len()).zip(tilts) {
-                let (alive, dead) = (simd.splat_f64s(tilt.alive), simd.splat_f64s(tilt.dead));
-                for (product, &q) in row.iter_mut().zip(probabilities) {
-                    *product = simd.mul_f64s(*product, factor(simd, q, alive, dead));
+            let (next_probabilities, next_tilts) = cells.member((index + 1).min(count - 1));
+            let (first, second) = (S::as_simd_f64s(probabilities).0, S::as_simd_f64s(next_probabilities).0);
+            let rows = S::as_mut_simd_f64s(grid).0.chunks_exact_mut(length);
+            if index + 1 < count && is_mild(tilts) && is_mild(next_tilts) {
+                // Two issuers share each store, which would otherwise set the pace.
+                for ((row, a), b) in rows.zip(tilts).zip(next_tilts) {
+                    let (a_alive, a_change) = (simd.splat_f64s(a.alive), simd.splat_f64s(a.dead - a.alive));
+                    let (b_alive, b_change) = (simd.splat_f64s(b.alive), simd.splat_f64s(b.dead - b.alive));
+                    for ((product, &a), &b) in row.iter_mut().zip(first).zip(second) {
+                        let both = simd.mul_f64s(
+                            simd.mul_add_e_f64s(a, a_change, a_alive),
+                            simd.mul_add_e_f64s(b, b_change, b_alive),
+                        );
+                        *product = simd.mul_f64s(*product, both);
+                    }
                 }
+                index += 2;
+            } else {
+                for (row, tilt) in rows.zip(tilts) {
+                    let (alive, dead) = (simd.splat_f64s(tilt.alive), simd.splat_f64s(tilt.dead));
+                    for (product, &q) in row.iter_mut().zip(first) {
+                        *product = simd.mul_f64s(*product, factor(simd, q, alive, dead));
+                    }
+                }
+                index += 1;
             }
-            if index % 16 == 15 {
+            if index % 32 < 2 {
                 // Subnormal numbers are slow, and far too small to matter.
                 grid.iter_mut().for_each(|product| *product = if *product < 1e-295 { 0.0 } else { *product });
             }
@@ -100,31 +142,42 @@ impl WithSimd for Slopes<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let Self(cells, grid) = self;
-        let grid = S::as_simd_f64s(grid).0;
+        let (length, grid) = (S::as_simd_f64s(&grid[..cells.width]).0.len(), S::as_simd_f64s(grid).0);
+        let mut by_jump = Aligned::filled(0.0, self.1.len());
+        let (by_jump, depth) = (S::as_mut_simd_f64s(&mut by_jump).0, grid.len() / length);
+        by_jump.iter_mut().enumerate().for_each(|(at, weight)| *weight = grid[at % depth * length + at / depth]);
         let mut slopes = Vec::with_capacity(cells.members.len());
+        let mut lines = Vec::new();
         for index in 0..cells.members.len() {
             let (probabilities, tilts) = cells.member(index);
             let probabilities = S::as_simd_f64s(probabilities).0;
             let [mut plain, mut surprised] = [simd.splat_f64s(0.0); 2];
-            // Two Laplace nodes share each division, the slowest instruction here. An odd last node pairs with itself.
-            for first in (0..tilts.len()).step_by(2) {
-                let second = (first + 1).min(tilts.len() - 1);
-                let row = |node: usize| &grid[node * probabilities.len()..][..probabilities.len()];
-                let (a, b) = (tilts[first], tilts[second]);
-                let (a_alive, a_dead) = (simd.splat_f64s(a.alive), simd.splat_f64s(a.dead));
-                let (b_alive, b_dead) = (simd.splat_f64s(b.alive), simd.splat_f64s(b.dead));
-                let [mut a_sum, mut b_sum] = [simd.splat_f64s(0.0); 2];
-                for ((&q, &a_weight), &b_weight) in probabilities.iter().zip(row(first)).zip(row(second)) {
-                    let (a_factor, b_factor) = (factor(simd, q, a_alive, a_dead), factor(simd, q, b_alive, b_dead));
-                    let share = simd.div_f64s(q, simd.mul_f64s(a_factor, b_factor));
-                    a_sum = simd.mul_add_e_f64s(simd.mul_f64s(share, b_factor), a_weight, a_sum);
-                    b_sum = simd.mul_add_e_f64s(simd.mul_f64s(share, a_factor), b_weight, b_sum);
+            if is_mild(tilts) && tilts[0].surprise_squared == 0.0 {
+                // Division is the slowest instruction here, so the sum over the nodes is kept as one fraction.
+                lines.clear();
+                lines.extend(tilts.iter().map(|tilt| (tilt.alive / tilt.dead, 1.0 - tilt.alive / tilt.dead)));
+                for (&q, weights) in probabilities.iter().zip(by_jump.chunks_exact(tilts.len())) {
+                    let (mut above, mut below) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
+                    for (&(level, slope), &weight) in lines.iter().zip(weights) {
+                        let factor = simd.mul_add_e_f64s(q, simd.splat_f64s(slope), simd.splat_f64s(level));
+                        above = simd.mul_add_e_f64s(above, factor, simd.mul_f64s(weight, below));
+                        below = simd.mul_f64s(below, factor);
+                    }
+                    plain = simd.mul_add_e_f64s(q, simd.div_f64s(above, below), plain);
                 }
-                for (sum, dead, surprise) in
-                    [(a_sum, a.dead, a.surprise), (b_sum, b.dead * (second - first) as f64, b.surprise)]
-                {
-                    plain = simd.mul_add_e_f64s(sum, simd.splat_f64s(dead), plain);
-                    surprised = simd.mul_add_e_f64s(sum, simd.splat_f64s(dead * surprise), surprised);
+            } else {
+                for (row, tilt) in grid.chunks_exact(probabilities.len()).zip(tilts) {
+                    let (alive, dead, mut sum) =
+                        (simd.splat_f64s(tilt.alive), simd.splat_f64s(tilt.dead), simd.splat_f64s(0.0));
+                    for (&q, &weight) in probabilities.iter().zip(row) {
+                        sum = simd.mul_add_e_f64s(
+                            simd.div_f64s(simd.mul_f64s(q, dead), factor(simd, q, alive, dead)),
+                            weight,
+                            sum,
+                        );
+                    }
+                    plain = simd.add_f64s(plain, sum);
+                    surprised = simd.mul_add_e_f64s(sum, simd.splat_f64s(tilt.surprise), surprised);
                 }
             }
             slopes.push([simd.reduce_sum_f64s(plain), simd.reduce_sum_f64s(surprised)]);

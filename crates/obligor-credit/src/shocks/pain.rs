@@ -139,11 +139,10 @@ impl Concave for Pain<'_> {
             let sums = if exposure == [0.0; 2] { [0.0; 6] } else { self.own(issuer, exposure) };
             (sums[0], [sums[1], sums[2]])
         };
-        let (parts, (pains, mut slopes)): (Option<Vec<_>>, (Vec<f64>, Vec<[f64; 2]>)) =
-            self.with_book(&exposures, |book| {
-                let commons = || self.commons.par_iter().map(|common| common.evaluate(book)).collect();
-                rayon::join(commons, || exposures.iter().enumerate().map(own).unzip())
-            });
+        let (parts, (pains, mut slopes)) = self.with_book(&exposures, |book| {
+            let commons = || self.commons.par_iter().map(|common| common.evaluate(book)).collect::<Option<Vec<_>>>();
+            rayon::join(commons, || exposures.iter().enumerate().map(own).collect::<(Vec<_>, Vec<_>)>())
+        });
         let mut pain: f64 = pains.iter().sum();
         self.cells = 0;
         for (common, (part, part_slopes, cells)) in self.commons.iter().zip(parts?) {

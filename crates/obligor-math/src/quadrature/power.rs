@@ -12,6 +12,7 @@ const DEPTH: f64 = 620.0;
 
 #[derive(Clone, Debug)]
 pub struct PowerRule {
+    /// By rising node.
     pub rule: Rule,
     /// The largest relative error found over the range.
     pub error: f64,
@@ -67,15 +68,16 @@ fn trapezoid(exponent: f64, ratio: f64, step: f64, tolerance: f64) -> Rule {
     let top = (exponent + depth + (2.0 * exponent * depth).sqrt()).ln();
     let bottom = (exponent / ratio).ln() - depth / exponent - (2.0 * depth / exponent).sqrt().min(1.0);
     let (mut small, mut large) = (Rule::default(), Rule::default());
-    for k in 0..((top - bottom) / step) as usize + 1 {
+    for k in (0..=((top - bottom) / step) as usize).rev() {
         let log = top - k as f64 * step;
         let (t, part) = (log.exp(), if log.exp() * ratio < 3.0 { &mut small } else { &mut large });
         part.push(t, step * (exponent * log - t - log_gamma(exponent)).exp());
     }
     // Below 3 / ratio the integrand is nearly a polynomial. Merging those nodes also keeps t away from zero, where
     // the callers' differences would cancel.
-    small.compressed(8).iter().for_each(|(node, weight)| large.push(node, weight));
-    large
+    let mut rule = small.compressed(8);
+    large.iter().for_each(|(node, weight)| rule.push(node, weight));
+    rule
 }
 
 #[test]

@@ -210,12 +210,15 @@ impl<'a> Search<'a> {
     /// Updates the working set, and says whether it gained a column.
     fn choose(&mut self) -> bool {
         let (columns, x, gains) = (&self.programme.columns, &self.at.x, &self.at.gains);
-        let mut waiting = Vec::new();
+        let (mut waiting, coordinates) = (Vec::new(), self.pieces.coordinates(x));
         for j in 0..columns.len() {
             let inside = x[j] > columns[j].lower && x[j] < columns[j].upper;
             let pull = if x[j] <= columns[j].lower { gains[j] } else { -gains[j] };
             if inside || j >= self.pieces.all().len() {
                 self.working[j] = !columns[j].is_fixed();
+            } else if !self.pieces.all()[j].reaches(coordinates[self.pieces.all()[j].coordinate]) {
+                // A coordinate stops at each kink for a step, which keeps it to one column.
+                self.working[j] = false;
             } else if !self.working[j] && pull > 0.0 && !columns[j].is_fixed() {
                 waiting.push((pull, j));
             } else if pull < 0.0 && self.at.steps < 12 && self.at.steps.is_multiple_of(2) {
@@ -224,7 +227,8 @@ impl<'a> Search<'a> {
             }
         }
         let held = (0..self.pieces.all().len()).filter(|&j| x[j] > columns[j].lower && x[j] < columns[j].upper).count();
-        let intake = (48 << (self.at.steps / 2).min(16)).max(4 * held);
+        // A book that holds many names probably wants most of them.
+        let intake = (32 << (self.at.steps / 3).min(16)).max(if held > 100 { 4 * held } else { held });
         if waiting.len() > intake {
             waiting.select_nth_unstable_by(intake, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
             waiting.truncate(intake);
@@ -248,7 +252,9 @@ impl<'a> Search<'a> {
         let moving: Vec<bool> = columns.iter().map(|range| range.end > 0).collect();
         let curvature = self.objective.curvature(&self.pieces.coordinates(&self.at.x), &moving);
         curvature.add_to(&mut model, |coordinate| columns[coordinate].clone());
-        let solution = model.solve();
+        let mut multipliers: Vec<f64> = remaining.iter().map(|&row| self.at.multipliers[row]).collect();
+        multipliers.resize(model.rows.len(), 0.0);
+        let solution = model.solve_near(&vec![0.0; kept.len()], &multipliers);
         if model.violation(&solution.x) > 1e-9 * largest(&solution.x).max(1.0) || !solution.error.is_finite() {
             return grew;
         }

@@ -45,12 +45,24 @@ struct Residuals {
     bounds: Vec<f64>,
 }
 
-pub fn solve(mut programme: Programme, tolerance: f64) -> Solution {
+pub fn solve(mut programme: Programme, tolerance: f64, guess: Option<(Vec<f64>, Vec<f64>)>) -> Solution {
     let (row_scales, objective_scale) = equilibrate(&mut programme);
     let mut system = System::new(programme);
+    let scaled = |multipliers: Vec<f64>| {
+        multipliers.iter().zip(&row_scales).map(|(y, scale)| y * objective_scale / scale).collect()
+    };
+    let mut solution = guess
+        .and_then(|(x, multipliers)| system.polish_guess(x, scaled(multipliers)))
+        .unwrap_or_else(|| iterate(&mut system, tolerance));
+    solution.x.truncate(system.programme.columns.len());
+    solution.multipliers.iter_mut().zip(row_scales).for_each(|(y, scale)| *y *= scale / objective_scale);
+    solution
+}
+
+fn iterate(system: &mut System, tolerance: f64) -> Solution {
     let mut point = system.start();
     let (mut best, mut best_error, mut since_best) = (point.clone(), f64::INFINITY, 0);
-    let (mut iterations, mut polished, mut polish_below) = (0, false, if tolerance > 0.0 { 0.0 } else { 1e-9 });
+    let (mut iterations, mut polish_below) = (0, if tolerance > 0.0 { 0.0 } else { 1e-9 });
     while iterations < MOST_ITERATIONS {
         checkpoint();
         let residuals = system.residuals(&point);
@@ -66,9 +78,8 @@ pub fn solve(mut programme: Programme, tolerance: f64) -> Solution {
         }
         let stalled = since_best > if best_error < 1e-8 { 2 } else { 25 } || !error.is_finite();
         if best_error < polish_below || (stalled && polish_below > 0.0 && best_error < 1e-5) {
-            if let Some((exact, error)) = system.polish(&best) {
-                (best, best_error, polished) = (exact, error, true);
-                break;
+            if let Some(exact) = system.polish(&best) {
+                return Solution { iterations, ..exact };
             }
             polish_below = 3e-3 * best_error;
         }
@@ -77,9 +88,7 @@ pub fn solve(mut programme: Programme, tolerance: f64) -> Solution {
         }
         iterations += 1;
     }
-    best.values.truncate(system.programme.columns.len());
-    let multipliers = best.multipliers.iter().zip(row_scales).map(|(y, scale)| y * scale / objective_scale).collect();
-    Solution { x: best.values, multipliers, error: best_error, polished, iterations }
+    Solution { x: best.values, multipliers: best.multipliers, error: best_error, polished: false, iterations }
 }
 
 fn equilibrate(programme: &mut Programme) -> (Vec<f64>, f64) {

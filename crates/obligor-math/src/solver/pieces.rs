@@ -12,6 +12,10 @@ pub struct Piece {
 }
 
 impl Piece {
+    pub fn reaches(&self, value: f64) -> bool {
+        self.from - 1e-12 <= value && value <= self.to + 1e-12
+    }
+
     pub fn fill(&self, value: f64) -> f64 {
         value.max(self.from).min(self.to) - 0f64.max(self.from).min(self.to)
     }

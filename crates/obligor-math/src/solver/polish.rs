@@ -1,14 +1,29 @@
 //! Turns a nearly optimal interior point into an exact one: the bounds that bind are guessed, held as equations, and
 //! the guess is mended until every sign is right. Proximal steps keep the point where the optimum is not unique.
 
+use super::Solution;
 use super::interior::{Point, RIGID, System};
 use crate::vector::{add_scaled, largest};
 
 const EXACT: f64 = 1e-12;
 
 impl System {
-    /// The polished point and its error, if the guess can be proved.
-    pub(super) fn polish(&mut self, start: &Point) -> Option<(Point, f64)> {
+    /// From a feasible point and multipliers of a similar programme.
+    pub(super) fn polish_guess(&mut self, mut values: Vec<f64>, multipliers: Vec<f64>) -> Option<Solution> {
+        values.extend(self.programme.matrix.times(&values));
+        let (gradient, mut held) = (self.imbalance(&values, &multipliers).1, vec![0.0; values.len()]);
+        for bound in &self.bounds {
+            if bound.sign * (values[bound.variable] - bound.level) < EXACT
+                && bound.sign * gradient[bound.variable] > 0.0
+            {
+                held[bound.variable] = bound.sign;
+            }
+        }
+        self.mend(&Point { values, multipliers, slacks: Vec::new(), prices: Vec::new() }, held, 8)
+    }
+
+    /// From a nearly optimal interior point.
+    pub(super) fn polish(&mut self, start: &Point) -> Option<Solution> {
         // For each variable: the sign of the bound that holds it, or zero.
         let mut held = vec![0.0; self.variables.len()];
         let mut firmest = vec![1.0; self.variables.len()];
@@ -18,10 +33,19 @@ impl System {
                 (held[bound.variable], firmest[bound.variable]) = (bound.sign, firmness);
             }
         }
+        self.mend(start, held, 4)
+    }
+
+    /// The exact solution, if the guess can be proved within some rounds.
+    fn mend(&mut self, start: &Point, mut held: Vec<f64>, rounds: usize) -> Option<Solution> {
         let size = largest(&start.values[..self.programme.columns.len()]).max(1.0);
-        for _ in 0..4 {
+        for _ in 0..rounds {
             let mut point = start.clone();
             let (gradient, error) = self.solve_held(&mut point, &held, size)?;
+            if error > 1e-5 {
+                // The guess contradicts itself.
+                return None;
+            }
             let mut changed = false;
             for bound in &self.bounds {
                 let k = bound.variable;
@@ -32,7 +56,13 @@ impl System {
                 }
             }
             if !changed {
-                return (error < EXACT).then_some((point, error));
+                return (error < EXACT).then_some(Solution {
+                    x: point.values,
+                    multipliers: point.multipliers,
+                    error,
+                    polished: true,
+                    iterations: 0,
+                });
             }
         }
         None
@@ -58,7 +88,7 @@ impl System {
             let (rows, gradient) = self.imbalance(&point.values, &point.multipliers);
             let dual: Vec<f64> = gradient.iter().zip(&rigid).map(|(&g, &rigid)| if rigid { 0.0 } else { g }).collect();
             let error = (largest(&rows) / size).max(largest(&dual));
-            if error < 2e-16 || (round > 1 && error > 0.5 * error_before) || round == 30 {
+            if error < 1e-15 || (round > 1 && error > 0.5 * error_before) || round == 30 {
                 return error.is_finite().then_some((gradient, error));
             }
             error_before = error;

@@ -140,10 +140,21 @@ impl Programme {
 
     /// Stops at this relative error. Zero also asks for the bounds that bind to be found and met exactly.
     pub fn solve_to(&self, tolerance: f64) -> Solution {
+        self.solve_with(tolerance, None)
+    }
+
+    /// First tries whether about the same bounds bind as at this point, which is far quicker when they do.
+    pub fn solve_near(&self, x: &[f64], multipliers: &[f64]) -> Solution {
+        self.solve_with(0.0, Some((x, multipliers)))
+    }
+
+    fn solve_with(&self, tolerance: f64, guess: Option<(&[f64], &[f64])>) -> Solution {
         let kept: Vec<usize> = (0..self.columns.len()).filter(|&j| !self.columns[j].is_fixed()).collect();
         let mut x: Vec<f64> = self.columns.iter().map(|c| if c.is_fixed() { c.lower } else { 0.0 }).collect();
         let (reduced, remaining) = self.restricted(&kept, &x);
-        let solution = super::interior::solve(reduced, tolerance);
+        let pick = |values: &[f64], places: &[usize]| places.iter().map(|&place| values[place]).collect();
+        let guess = guess.map(|(x, multipliers)| (pick(x, &kept), pick(multipliers, &remaining)));
+        let solution = super::interior::solve(reduced, tolerance, guess);
         kept.iter().zip(&solution.x).for_each(|(&j, &value)| x[j] = self.columns[j].clamp(value));
         let (mut multipliers, mut error) = (vec![0.0; self.rows.len()], solution.error);
         let mut solved = remaining.iter().zip(&solution.multipliers).peekable();

@@ -165,7 +165,7 @@ impl Ascent<'_> {
             let loss: f64 =
                 taken.iter().zip(&surprises).map(|(&i, surprise)| exposures[i][0] + exposures[i][1] * surprise).sum();
             // Equation 13 puts δ for every set once any is breached. That is not the gradient of a concave function, and
-            // it misses figure 2's optimum by 0.07 whatever the step. Here only a breached set takes δ.
+            // it misses figure 2's optimal weights by 0.07. Here only a breached set takes δ.
             let left = if 1.0 - loss >= problem.cushion - 1e-12 { 1.0 - loss } else { self.settings.delta };
             let pull = if left == 1.0 { 1.0 } else { left.powf(-problem.risk_aversion) } * first_rate
                 / self.settings.batch as f64;

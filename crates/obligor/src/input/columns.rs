@@ -19,8 +19,6 @@ pub struct Range(pub f64, pub f64);
 impl Range {
     pub const ANY: Self = Self(-1e15, 1e15);
     pub const SHARE: Self = Self(0.0, 1.0);
-    pub const AMOUNT: Self = Self(0.0, 1e15);
-    pub const POSITIVE: Self = Self(f64::MIN_POSITIVE, 1e15);
 
     fn describe(self) -> String {
         match self {
