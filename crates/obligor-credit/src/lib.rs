@@ -5,6 +5,8 @@
 pub mod calendar;
 pub mod cds;
 pub mod curve;
+pub mod gaussian;
+pub mod horizon;
 pub mod money_market;
 pub mod quotes;
 pub mod recovery;

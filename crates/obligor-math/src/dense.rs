@@ -68,6 +68,17 @@ impl Matrix {
         &mut self.values
     }
 
+    pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) {
+        let (width, height) = (self.width, std::mem::take(&mut self.height));
+        for row in (0..height).filter(|&row| keep(row)) {
+            if row > self.height {
+                self.values.copy_within(row * width..(row + 1) * width, self.height * width);
+            }
+            self.height += 1;
+        }
+        self.values.truncate(self.height * width);
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.width, self.height, |i, j| self[j][i])
     }

@@ -54,6 +54,16 @@ impl Stream {
     }
 }
 
+/// The mean of independent estimates, and its standard error.
+pub fn mean_and_error(estimates: &[f64]) -> (f64, f64) {
+    let count = estimates.len() as f64;
+    let mean = estimates.iter().sum::<f64>() / count;
+    (
+        mean,
+        (estimates.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count * (count - 1.0).max(1.0))).sqrt(),
+    )
+}
+
 /// Running sums, as [`Stream::pick`] takes them.
 pub fn cumulative(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut sum = 0.0;

@@ -2,8 +2,10 @@
 //!
 //! Internal to `obligor`: nothing here is a stable interface.
 
+pub mod allocate;
 pub mod invest;
 pub mod limits;
+pub mod risk;
 
 use limits::Conflict;
 
@@ -15,4 +17,8 @@ pub enum Failure {
     Unbounded(Vec<f64>),
     /// The problem is beyond the solver's arithmetic.
     Numerical(&'static str),
+}
+
+impl Failure {
+    pub(crate) const NO_ROOM: Self = Self::Numerical("the limits leave almost no room; loosen the tightest a little");
 }

@@ -220,7 +220,8 @@ impl Table {
     }
 
     /// These columns, in rising order, as rows of finite numbers with no gaps. The grid's memory is reused.
-    pub fn into_numbers(self, columns: &[usize]) -> Result<Vec<f64>> {
+    pub fn into_numbers(mut self, columns: &[usize]) -> Result<Vec<f64>> {
+        self.headers.iter_mut().for_each(|header| header.unit = header.series().1);
         // One pass by rows finds the cells that are still text; the rest need no work.
         let mut texts: Vec<Vec<usize>> = vec![Vec::new(); columns.len()];
         for row in 0..self.len() {
@@ -231,13 +232,13 @@ impl Table {
                 .for_each(|(_, rows)| rows.push(row));
         }
         let mut patches = Vec::new();
-        let empty = self.select([]);
+
         for (&column, rows) in columns.iter().zip(texts) {
             let part = Self {
                 rows: rows.iter().map(|&row| self.rows[row]).collect(),
                 headers: vec![self.headers[column].clone()],
                 columns: vec![self.columns[column]],
-                ..empty.narrow()
+                ..self.narrow()
             };
             for (index, number) in part.numbers(0)?.into_iter().enumerate() {
                 let number = number.ok_or_else(|| {
@@ -246,7 +247,7 @@ impl Table {
                 patches.push((rows[index] * columns.len() + columns.partition_point(|&other| other < column), number));
             }
         }
-        drop(empty);
+
         let Self { grid, rows, headers, columns: places, origin, .. } = self;
         drop(origin);
         let (width, mut values) = (grid.width, std::sync::Arc::unwrap_or_clone(grid).cells);

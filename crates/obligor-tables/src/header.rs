@@ -182,6 +182,13 @@ impl Header {
         }
     }
 
+    /// As the title of a series: its name and unit. Only a bracket or an underscore marks a unit here, since BP is also
+    /// a company.
+    pub fn series(&self) -> (&str, Option<Unit>) {
+        let cut = self.text.rfind(['(', '[', '_']).filter(|&at| Unit::named(&self.text[at + 1..]).is_some());
+        (self.text[..cut.unwrap_or(self.text.len())].trim_end(), cut.and(self.unit))
+    }
+
     pub(crate) fn is_familiar(&self) -> bool {
         Field::NAME.matches(self)
             || Field::DATE.matches(self)

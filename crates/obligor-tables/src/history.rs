@@ -16,9 +16,15 @@ const ONE_SERIES: [&str; 9] = ["price", "value", "close", "last", "pxlast", "mid
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
     Undated,
-    Long { dates: usize, names: usize },
-    OneName { dates: usize },
-    Wide { dates: usize },
+    /// With a column of tenors, the dates may be absent.
+    Long {
+        dates: Option<usize>,
+        names: usize,
+    },
+    OneName,
+    Wide {
+        dates: usize,
+    },
     Transposed,
 }
 
@@ -26,6 +32,11 @@ fn shape(table: &Table) -> Result<Shape> {
     let headers = table.headers();
     let Some(dates) = table.date_column()? else {
         let dated = headers.iter().filter(|header| crate::date::readings(&header.text).is_some()).count();
+        if let Some(names) =
+            table.find(Field::NAME)?.filter(|_| table.find_key("tenor").is_ok_and(|tenors| tenors.is_some()))
+        {
+            return Ok(Shape::Long { dates: None, names });
+        }
         return Ok(if dated >= 2 && 2 * dated > headers.len() { Shape::Transposed } else { Shape::Undated });
     };
     let is_field = |header: &Header| {
@@ -38,8 +49,10 @@ fn shape(table: &Table) -> Result<Shape> {
     };
     let names = (0..headers.len()).filter(|&column| Field::NAME.matches(&headers[column])).find(named);
     Ok(match names {
-        Some(names) => Shape::Long { dates, names: table.find(Field::NAME)?.filter(named).unwrap_or(names) },
-        None if headers.iter().any(is_field) => Shape::OneName { dates },
+        Some(names) => {
+            Shape::Long { dates: Some(dates), names: table.find(Field::NAME)?.filter(named).unwrap_or(names) }
+        }
+        None if headers.iter().any(is_field) => Shape::OneName,
         None => Shape::Wide { dates },
     })
 }
@@ -51,7 +64,7 @@ pub fn long_form(mut book: Book, field: &str, suits: &dyn Fn(&Table) -> bool) ->
     let dated: Vec<(Table, Shape)> =
         book.tables.iter().cloned().zip(shapes).filter(|(_, shape)| *shape != Shape::Undated).collect();
     let tenor_sheets = dated.iter().all(|(table, _)| sheet_tenor(table).is_some());
-    let name_sheets = dated.iter().all(|(_, shape)| matches!(shape, Shape::OneName { .. }));
+    let name_sheets = dated.iter().all(|(_, shape)| matches!(shape, Shape::OneName));
     match &dated[..] {
         [] => return book.single(suits),
         [(table, Shape::Long { .. })] if !table.has(Field::TENOR) => {
@@ -96,6 +109,7 @@ type Source = (u32, u32, u32);
 struct Long<'a> {
     field: &'a str,
     several: bool,
+    undated: bool,
     names: Names,
     fields: Vec<Header>,
     rows: HashMap<(Date, u32), u32>,
@@ -140,9 +154,8 @@ impl Long<'_> {
             None => Ok(()),
             Some(first) => {
                 let problem = format!(
-                    "{} has another value for {} in row {}. Keep one",
+                    "{} has another value for the same date and tenor in row {}. Keep one",
                     quoted(&self.names[key.1 as usize]),
-                    key.0,
                     table.line(first.1 as usize)
                 );
                 Err(table.cell_fault(source.1 as usize, source.2 as usize, problem))
@@ -202,13 +215,9 @@ impl Long<'_> {
                         );
                         continue;
                     }
-                    // Only a bracket or an underscore marks a unit here, since BP is also a company.
-                    let cut =
-                        header.text.rfind(['(', '[', '_']).filter(|&at| Unit::named(&header.text[at + 1..]).is_some());
-                    let name =
-                        self.series(table, header.text[..cut.unwrap_or(header.text.len())].trim_end(), &mut taken);
+                    let name = self.series(table, header.series().0, &mut taken);
                     let field =
-                        self.field(&Header { unit: cut.and(header.unit).or(default.unit), ..default.clone() }, tenor);
+                        self.field(&Header { unit: header.series().1.or(default.unit), ..default.clone() }, tenor);
                     days.iter()
                         .enumerate()
                         .try_for_each(|(row, &day)| self.put(table, (day, name), field, source(row, column)))?;
@@ -238,17 +247,23 @@ impl Long<'_> {
                     }
                 }
             }
-            Shape::Long { dates, .. } | Shape::OneName { dates } => {
-                let names = if let Shape::Long { names, .. } = shape { Some(names) } else { None };
+            Shape::Long { .. } | Shape::OneName => {
+                let (dates, names) = if let Shape::Long { dates, names } = shape {
+                    (dates, Some(names))
+                } else {
+                    (table.date_column()?, None)
+                };
+                self.undated = dates.is_none();
                 self.layout = if names.is_some() { "a row for each date, name and tenor" } else { "one name" };
                 let stem = std::path::Path::new(&table.file)
                     .file_stem()
                     .map(|stem| stem.to_string_lossy())
                     .unwrap_or_default();
                 let own_name = table.sheet().filter(|_| self.several && tenor.is_none()).unwrap_or(&stem);
-                let (days, tenors) = (table.required_dates(dates)?, table.find(Field::TENOR)?);
+                let days = dates.map_or(Ok(vec![Date::ZERO; table.len()]), |dates| table.required_dates(dates))?;
+                let tenors = table.find(Field::TENOR)?;
                 let columns: Vec<usize> =
-                    (0..headers.len()).filter(|&c| c != dates && Some(c) != names && Some(c) != tenors).collect();
+                    (0..headers.len()).filter(|&c| Some(c) != dates && Some(c) != names && Some(c) != tenors).collect();
                 let is_series = |column: usize| {
                     ONE_SERIES.contains(&headers[column].stem.as_str()) && headers[column].tenor.is_none()
                 };
@@ -292,7 +307,7 @@ impl Long<'_> {
     }
 
     fn finish(self, tables: Vec<Table>) -> Result<Table> {
-        let Self { names, fields, keys, sources, layout, notes, several, .. } = self;
+        let Self { names, fields, keys, sources, layout, notes, several, undated, .. } = self;
         if keys.is_empty() {
             return Err(tables[0].fault("there are dates but no values. Check --sheet and --header-row"));
         }
@@ -318,8 +333,8 @@ impl Long<'_> {
         let first = tables[0].clone();
         let table = Table {
             sheet: first.sheet.clone().filter(|_| !several),
-            headers: ["date", "name"].map(Header::new).into_iter().chain(fields).collect(),
-            columns: (0..grid.width).collect(),
+            headers: ["date", "name"].map(Header::new).into_iter().chain(fields).skip(usize::from(undated)).collect(),
+            columns: (usize::from(undated)..grid.width).collect(),
             rows: (0..keys.len() as u32).collect(),
             choices: Arc::new(Mutex::new(Vec::new())),
             grid: Arc::new(grid),

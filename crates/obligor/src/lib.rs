@@ -17,6 +17,7 @@ mod error;
 mod input;
 mod job;
 mod jobs;
+mod memory;
 mod outcome;
 mod output;
 

@@ -157,6 +157,45 @@ impl ShockModel {
         self.factors.iter().filter_map(by_factor).chain(shocks.map(|shock| shock.rate)).sum::<f64>() + 0.0
     }
 
+    /// The probability of each default set at the horizon, indexed by its bits, for at most about 20 issuers.
+    ///
+    /// It inverts P(a set survives) = exp(−years × its first default rate). That sum alternates, so rounding leaves
+    /// about 1e-9 of probability misplaced at 20 issuers, and 1e-12 at twelve.
+    pub fn states(&self, years: f64) -> Vec<f64> {
+        let sums = |terms: &dyn Fn(usize) -> f64, join: &dyn Fn(f64, f64) -> f64, none: f64| {
+            let mut sums = vec![none];
+            (0..self.hazards.len())
+                .for_each(|issuer| sums.extend(sums.iter().map(|&sum| join(sum, terms(issuer))).collect::<Vec<_>>()));
+            sums
+        };
+        let mut rates = sums(&|issuer| self.own_rates[issuer], &|a, b| a + b, 0.0);
+        for factor in &self.factors {
+            let mut logs = vec![f64::NEG_INFINITY; self.hazards.len()];
+            factor.members.iter().for_each(|member| logs[member.issuer] = member.log_sensitivity);
+            let logs = sums(&|issuer| logs[issuer], &|a, b| log_sum([a, b].into_iter()), f64::NEG_INFINITY);
+            rates
+                .iter_mut()
+                .zip(logs)
+                .for_each(|(rate, log)| *rate += factor.intensity * factor.jumps.hit_probability(log));
+            obligor_math::watch::checkpoint();
+        }
+        for shock in &self.shocks {
+            let bits: usize = shock.issuers.iter().map(|issuer| 1 << issuer).sum();
+            rates
+                .iter_mut()
+                .enumerate()
+                .for_each(|(set, rate)| *rate += if set & bits != 0 { shock.rate } else { 0.0 });
+        }
+        // The chance that defaults stay within a set, less one, which keeps its digits.
+        let mut states: Vec<f64> = rates.iter().rev().map(|rate| (-years * rate).exp_m1()).collect();
+        for bit in (0..self.hazards.len()).map(|issuer| 1 << issuer) {
+            (0..states.len()).filter(|set| set & bit != 0).for_each(|set| states[set] -= states[set ^ bit]);
+        }
+        states[0] += 1.0;
+        let noise = |set: usize| 2e-17 * f64::from(set.count_ones()).exp2().sqrt();
+        states.iter().enumerate().map(|(set, &chance)| if chance > noise(set) { chance } else { 0.0 }).collect()
+    }
+
     /// The pairs with the highest joint rates, highest first.
     pub fn closest_pairs(&self, count: usize) -> Vec<(usize, usize, f64)> {
         // A pair's joint rate is at most either one's shared rate, which ends the search early.

@@ -33,9 +33,34 @@ impl<'a> Sampler<'a> {
         self.rates.last().copied().unwrap_or(0.0)
     }
 
-    /// Appends the issuers that one event takes.
-    pub fn event(&self, stream: &mut Stream, taken: &mut Vec<usize>) {
-        let (event, own_count) = (stream.pick(&self.rates), self.model.own_rates().len());
+    /// The rate of own defaults, which come first among the events.
+    fn own_rate(&self) -> f64 {
+        self.model.own_rates().len().checked_sub(1).map_or(0.0, |last| self.rates[last])
+    }
+
+    /// Replaces `taken` by those that default within the horizon, in rising order, and returns the draw's likelihood
+    /// ratio. Two draws in three have more common events than the model, since those make the tail.
+    pub fn defaults_within(&self, years: f64, stream: &mut Stream, taken: &mut Vec<usize>) -> f64 {
+        let (own, total) = (self.own_rate(), self.event_rate());
+        let usual = (total - own) * years;
+        let raised = (usual + usual.sqrt() + 0.5).min(20.0 * usual);
+        let mean = if stream.below(3) == 0 { usual } else { raised };
+        let common = stream.poisson(mean);
+        taken.clear();
+        for (count, from, to) in [(stream.poisson(own * years), 0.0, own), (common, own, total)] {
+            for _ in 0..count as usize {
+                let target = stream.between(from, to);
+                self.take(self.rates.partition_point(|&sum| sum < target).min(self.rates.len() - 1), stream, taken);
+            }
+        }
+        taken.sort_unstable();
+        taken.dedup();
+        if usual > 0.0 { 3.0 / (1.0 + 2.0 * (usual - raised + common * (raised / usual).ln()).exp()) } else { 1.0 }
+    }
+
+    /// Appends the issuers that an event takes.
+    fn take(&self, event: usize, stream: &mut Stream, taken: &mut Vec<usize>) {
+        let own_count = self.model.own_rates().len();
         if event < own_count {
             return taken.push(event);
         }
@@ -63,7 +88,7 @@ impl<'a> Sampler<'a> {
     pub fn first_defaults(&self, stream: &mut Stream, taken: &mut Vec<usize>) {
         taken.clear();
         for _ in 0..if self.event_rate() > 0.0 { 10_000_000 } else { 0 } {
-            self.event(stream, taken);
+            self.take(stream.pick(&self.rates), stream, taken);
             if !taken.is_empty() {
                 return;
             }

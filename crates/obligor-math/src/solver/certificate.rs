@@ -39,6 +39,67 @@ impl Programme {
         Self { columns, rows, matrix: self.matrix.clone() }
     }
 
+    /// For each column of a linear programme, the objective's rise per unit, net of the multipliers.
+    pub fn reduced_costs(&self, multipliers: &[f64]) -> Vec<f64> {
+        let mut costs: Vec<f64> = self.columns.iter().map(|column| column.cost).collect();
+        self.matrix.add_transposed(multipliers, &mut costs);
+        costs
+    }
+
+    /// A value below which a linear programme's objective cannot go, if no column without a bound needs to move by more
+    /// than `reach` from x.
+    pub fn lower_bound(&self, x: &[f64], multipliers: &[f64], reach: f64) -> f64 {
+        let mut multipliers = multipliers.to_vec();
+        let slack = self.slack_cost(x, &mut multipliers);
+        let fall = |((column, cost), value): ((&Variable, f64), &f64)| {
+            let room = if cost > 0.0 { value - column.lower } else { column.upper - value };
+            cost.abs() * if room.is_finite() { room } else { reach }
+        };
+        self.objective(x)
+            - slack
+            - self.implied_bounds().iter().zip(self.reduced_costs(&multipliers)).zip(x).map(fall).sum::<f64>()
+    }
+
+    /// The programme for a small step from an optimum x of these costs: only the bounds that bind, each at zero. Easing
+    /// one by a unit gives its true shadow price, which multipliers overstate when they are not unique.
+    pub fn tangent(&self, x: &[f64], costs: &[f64]) -> Self {
+        let cone = |variable: &Variable, value: f64, open: f64| {
+            let side = |slack: f64, open: f64| if slack < 1e-10 { 0.0 } else { open };
+            Variable::between(side(value - variable.lower, -open), side(variable.upper - value, open))
+        };
+        let columns = self
+            .columns
+            .iter()
+            .zip(x)
+            .zip(costs)
+            .map(|((column, &value), &cost)| cone(column, value, REACH).costing(cost))
+            .collect();
+        let rows =
+            self.rows.iter().zip(self.matrix.times(x)).map(|(row, value)| cone(row, value, f64::INFINITY)).collect();
+        Self { columns, rows, matrix: self.matrix.clone() }
+    }
+
+    /// A direction in which x can move both ways with the same bounds binding; zero at a vertex. From the centre of a
+    /// linear programme's optimal set, it shows whether that set is a point.
+    pub fn free_direction(&self, x: &[f64]) -> Vec<f64> {
+        let mut stream = crate::random::Stream::new(0, 0);
+        let tied = |variable: &Variable, value: f64| match (value - variable.lower).min(variable.upper - value) < 1e-10
+        {
+            true => Variable::equal_to(0.0),
+            false => Variable::FREE,
+        };
+        let columns = self
+            .columns
+            .iter()
+            .zip(x)
+            .map(|(column, &value)| tied(column, value).curved(1.0).costing(stream.normal()))
+            .collect();
+        let rows = self.rows.iter().zip(self.matrix.times(x)).map(|(row, value)| tied(row, value)).collect();
+        Self { columns, rows, matrix: self.matrix.clone() }
+            .solve_near(&vec![0.0; x.len()], &vec![0.0; self.rows.len()])
+            .x
+    }
+
     /// Zeroes multipliers that press on an absent bound, and returns what the rows' slack adds to the gap.
     pub fn slack_cost(&self, x: &[f64], multipliers: &mut [f64]) -> f64 {
         let mut cost = 0.0;

@@ -132,7 +132,7 @@ impl System {
         values.extend(self.programme.rows.iter().zip(activity).map(|(row, value)| inside(row, value)));
         let slack = |bound: &Bound| (bound.sign * (values[bound.variable] - bound.level)).max(0.02);
         let slacks: Vec<f64> = self.bounds.iter().map(slack).collect();
-        let prices = self.bounds.iter().zip(&slacks).map(|(bound, slack)| 0.1 * bound.importance / slack).collect();
+        let prices = slacks.iter().map(|slack| 0.1 / slack).collect();
         Point { values, multipliers: vec![0.0; self.programme.rows.len()], slacks, prices }
     }
 
@@ -249,18 +249,17 @@ impl System {
             (point.slacks[k] + primal * direction.slacks[k]) * (point.prices[k] + dual * direction.prices[k])
         };
         let gap = crate::vector::dot(&point.slacks, &point.prices).max(f64::MIN_POSITIVE);
-        let mean = gap / self.bounds.iter().map(|bound| bound.importance).sum::<f64>().max(1e-12);
+        let mean = gap / count.max(1) as f64;
         let accuracy = (1e-2 * mean).clamp(1e-15, 1e-7);
 
         let affine =
             self.direction(point, residuals, &vec![0.0; count], if mean > 1e-6 { f64::INFINITY } else { mean });
         let reached = lengths(&affine, 1.0);
         let centring = ((0..count).map(|k| product(&affine, reached, k)).sum::<f64>() / gap).powi(3).clamp(1e-8, 1.0);
-        let centre = |k: usize| centring * mean * self.bounds[k].importance;
+        let centre = centring * mean;
         // A predictor that was blocked early says little about the second-order term.
         let trust = if reached.0.min(reached.1) < 0.1 { reached.0 * reached.1 } else { 1.0 };
-        let mut targets: Vec<f64> =
-            (0..count).map(|k| centre(k) - trust * affine.slacks[k] * affine.prices[k]).collect();
+        let mut targets: Vec<f64> = (0..count).map(|k| centre - trust * affine.slacks[k] * affine.prices[k]).collect();
         let mut direction = self.direction(point, residuals, &targets, accuracy);
         // Gondzio's correctors: pull the products that would block a longer step back towards the centre.
         for _ in 0..2 {
@@ -271,7 +270,7 @@ impl System {
             let hoped = ((before.0 + 0.3).min(1.0), (before.1 + 0.3).min(1.0));
             for k in 0..count {
                 let product = product(&direction, hoped, k);
-                targets[k] += (product.clamp(0.1 * centre(k), 10.0 * centre(k)) - product).max(-10.0 * centre(k));
+                targets[k] += (product.clamp(0.1 * centre, 10.0 * centre) - product).max(-10.0 * centre);
             }
             let corrected = self.direction(point, residuals, &targets, accuracy);
             let after = lengths(&corrected, 1.0);

@@ -10,8 +10,8 @@ pub struct Variable {
     pub upper: f64,
     pub cost: f64,
     pub curvature: f64,
-    /// The rough size of its multiplier, at most one. It weights the barrier, so that scenarios of very uneven
-    /// probability converge together.
+    /// The rough size of its multiplier, at most one. Regularisation and the test for a binding bound are scaled
+    /// by it, so that they suit scenarios of very uneven probability.
     pub importance: f64,
 }
 

@@ -6,7 +6,7 @@ use super::cushion::Cushioned;
 use super::objective::Risk;
 use super::{CUSHION, Goal, Portfolio, Problem};
 use crate::Failure;
-use crate::limits::{Bounds, explain};
+use crate::limits::{Bounds, Prices, explain};
 
 /// Utility needs some wealth left. What this floor costs under a smaller cushion is added to the gap.
 const LEAST_CUSHION: f64 = 1e-9;
@@ -43,7 +43,14 @@ impl Problem {
     fn portfolio(&self, cushioned: &Cushioned, optimum: &Optimum) -> Portfolio {
         let layout = &cushioned.layout;
         let weights = layout.pieces.coordinates(&optimum.x);
-        let mut limits = layout.usage(&cushioned.columns_for(self, &weights), &optimum.multipliers, &optimum.gains);
+        let x = cushioned.columns_for(self, &weights);
+        let prices = Prices {
+            programme: &layout.programme,
+            x: &optimum.x,
+            multipliers: &optimum.multipliers,
+            gains: &optimum.gains,
+        };
+        let mut limits = layout.usage(&x, Some(prices));
         let mut gap = optimum.gap;
         for usage in limits.iter_mut().filter(|usage| usage.name == CUSHION) {
             gap += usage.shadow_price * (usage.limit - self.cushion);
@@ -78,10 +85,8 @@ impl Problem {
         let layout = &cushioned.layout;
         let conflict = || {
             let layout = self.cushioned(Bounds::AsRules, self.cushion.max(2.0 * LEAST_CUSHION)).layout;
-            explain(&layout, |statement| if statement == CUSHION { 0.0 } else { f64::NEG_INFINITY }).map_or(
-                Failure::Numerical("the limits leave almost no room; loosen the tightest a little"),
-                Failure::Infeasible,
-            )
+            explain(&layout, |statement| if statement == CUSHION { 0.0 } else { f64::NEG_INFINITY })
+                .map_or(Failure::NO_ROOM, Failure::Infeasible)
         };
         if layout.has_crossed_bounds() {
             return Err(conflict());

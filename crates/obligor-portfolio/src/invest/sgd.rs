@@ -119,7 +119,7 @@ impl Problem {
             "stochastic gradients ended where one default takes all wealth; use a smaller step, or the exact method",
         ))?;
         let cushioned = self.cushioned(Bounds::OnColumns, self.cushion);
-        let mut limits = cushioned.layout.usage(&cushioned.columns_for(self, &weights), &[], &[]);
+        let mut limits = cushioned.layout.usage(&cushioned.columns_for(self, &weights), None);
         limits
             .iter_mut()
             .filter(|usage| usage.name == CUSHION)

@@ -26,23 +26,6 @@ pub struct Rule {
     pub row: usize,
 }
 
-/// How much of a limit a portfolio uses.
-#[derive(Clone, Debug)]
-pub struct Usage {
-    pub name: String,
-    pub side: Side,
-    pub used: f64,
-    pub limit: f64,
-    /// The objective's improvement per unit by which the limit is loosened, or an equation's level raised.
-    pub shadow_price: f64,
-}
-
-impl Usage {
-    pub fn binds(&self) -> bool {
-        self.side.excess(self.used, self.limit) > -1e-8 * self.limit.abs().max(1.0)
-    }
-}
-
 #[derive(Clone)]
 pub struct Layout<'a> {
     pub mandate: &'a Mandate,
@@ -171,47 +154,5 @@ impl<'a> Layout<'a> {
         let mut x = vec![0.0; self.programme.columns.len()];
         self.pieces.fill(weights, &mut x);
         x
-    }
-
-    /// Every rule, and the bounds by name that have a price. `gains` are by column, net of the multipliers.
-    pub fn usage(&self, x: &[f64], multipliers: &[f64], gains: &[f64]) -> Vec<Usage> {
-        let mut usages: Vec<Usage> = Vec::new();
-        for rule in &self.rules {
-            let used = rule.constant + self.programme.matrix.dot(rule.row, x) + 0.0;
-            let shadow_price = match (rule.side, multipliers.get(rule.row).copied().unwrap_or(0.0)) {
-                (Side::AtMost, multiplier) => multiplier.max(0.0),
-                (Side::AtLeast, multiplier) => (-multiplier).max(0.0),
-                (Side::Exactly, multiplier) => multiplier,
-            } + 0.0;
-            match usages.last_mut().filter(|last| last.name == rule.name) {
-                Some(last) => {
-                    last.used = if rule.side == Side::AtLeast { last.used.min(used) } else { last.used.max(used) };
-                    last.shadow_price += shadow_price;
-                }
-                None => usages.push(Usage {
-                    name: rule.name.clone(),
-                    side: rule.side,
-                    used,
-                    limit: rule.level,
-                    shadow_price,
-                }),
-            }
-        }
-        for (index, (position, used)) in self.mandate.positions.iter().zip(self.pieces.coordinates(x)).enumerate() {
-            for (bound, side, sign) in [(&position.upper, Side::AtMost, 1.0), (&position.lower, Side::AtLeast, -1.0)] {
-                let Some(source) = bound.source.as_ref().filter(|_| (used - bound.level).abs() <= 1e-10) else {
-                    continue;
-                };
-                // The price is that of the piece just beyond the bound.
-                let beyond = bound.level + sign * 1e-9;
-                let column = self.pieces.columns(index).find(|&column| self.pieces.all()[column].to >= beyond);
-                let shadow_price = column.and_then(|column| gains.get(column)).map_or(0.0, |gain| sign * gain);
-                if shadow_price > 1e-13 {
-                    let name = format!("{source}: {}", position.name);
-                    usages.push(Usage { name, side, used, limit: bound.level, shadow_price });
-                }
-            }
-        }
-        usages
     }
 }

@@ -2,9 +2,11 @@
 
 mod conflict;
 mod layout;
+mod usage;
 
 pub use conflict::{Conflict, Relaxation, explain};
-pub use layout::{Bounds, Layout, Rule, Usage};
+pub use layout::{Bounds, Layout, Rule};
+pub use usage::{Prices, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {

@@ -33,6 +33,9 @@ pub struct Common {
     /// Read the column HEADER as NAME; may be repeated
     #[arg(long, value_name = "NAME=HEADER", value_parser = values::pair, help_heading = "Reading files")]
     pub column: Vec<(String, String)>,
+    /// Keep only the main table's rows with one of these values, as "sector=Financials" or "name=A|B"; may be repeated
+    #[arg(long, value_name = "COLUMN=VALUES", value_parser = values::pair, help_heading = "Reading files")]
+    pub only: Vec<(String, String)>,
     /// The main workbook's sheet; for any other, write FILE#SHEET
     #[arg(long, value_name = "NAME", help_heading = "Reading files")]
     pub sheet: Option<String>,

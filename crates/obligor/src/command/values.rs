@@ -44,6 +44,17 @@ pub fn below_one(text: &str) -> Parsed<f64> {
         .and_then(|number| if number < 1.0 { Ok(number) } else { Err("it must be at least 0 and below 1".into()) })
 }
 
+pub fn tail(text: &str) -> Parsed<f64> {
+    match number(text)? {
+        tail if (1e-9..=0.5).contains(&tail) => Ok(tail),
+        level if level > 0.5 && level < 1.0 => Err(format!(
+            "this is the tail's probability, so {}% is probably meant",
+            ((1.0 - level) * 1e8).round() / 1e6
+        )),
+        _ => Err("it must be from 1e-9 to 50%; write 1% or 0.01 for a 99% level".into()),
+    }
+}
+
 pub fn count(low: usize, high: usize) -> impl Fn(&str) -> Parsed<usize> + Clone {
     move |text| match number(text)? {
         number if number.fract() == 0.0 && (low as f64..=high as f64).contains(&number) => Ok(number as usize),

@@ -1,6 +1,6 @@
 //! Columns of numbers, checked against what they can mean.
 
-use obligor_tables::{Field, Names, Table, quoted};
+use obligor_tables::{Field, Names, Table, column_key, listed, quoted};
 
 use crate::error::{Fault, Result};
 
@@ -152,6 +152,30 @@ impl Groups {
 
     pub fn read(table: &Table, field: Field) -> Result<Self> {
         Ok(Self::at(table, table.find(field)?))
+    }
+
+    /// By the column that the user names.
+    pub fn named(table: &Table, wanted: &str) -> obligor_tables::Result<Self> {
+        let key = column_key(wanted);
+        let known = [Field::NAME, SECTOR, RATING, ISSUER].into_iter().find(|field| field.0 == key);
+        let column = known.map_or_else(|| table.find_key(&key), |field| table.find(field))?;
+        let column = column.or_else(|| table.name_column().ok().filter(|_| ["name", "issuer"].contains(&key.as_str())));
+        Ok(Self::at(table, Some(column.ok_or_else(|| table.missing(wanted))?)))
+    }
+
+    /// The groups in a list such as `BB|B`.
+    pub fn choose(&self, column: &str, list: &str) -> std::result::Result<Vec<usize>, String> {
+        let find = |group: &str| {
+            self.names.find(group).ok_or_else(|| {
+                format!(
+                    "no row has {column} {}, so it matches nothing. There are: {}.{}",
+                    quoted(group.trim()),
+                    listed(&self.names, 12),
+                    self.names.hint(group)
+                )
+            })
+        };
+        self.names.find(list).map_or_else(|| list.split('|').map(find).collect(), |group| Ok(vec![group]))
     }
 
     pub fn label(&self, row: usize) -> Option<&String> {

@@ -157,7 +157,7 @@ impl Dependence {
                 );
                 let column = factors.find_key("intensity").ok().flatten().unwrap_or(0);
                 factors
-                    .cell_fault(laws[index].2, column, format!("{problem}. Raise the intensity, or lower that loading"))
+                    .cell_fault(laws[index].2, column, format!("{problem}. Raise the intensity or lower that loading. Fitted intensities suit the hazards of the fit; --history fits them to these"))
                     .into()
             }
             (ModelError::LoadingsOverOne { issuer, sum }, _) => {
@@ -354,7 +354,12 @@ fn listed_shocks(path: &Path, snapshot: &Snapshot, issuers: &Issuers, context: &
     let (sets, rates) =
         (table.require(NAMES)?, Numbers::rates(&table, Field("rate", &["intensity"]), Range(0.0, 1000.0), 1.0)?.all()?);
     // A set may name issuers or their instruments, also those that were left out.
-    let known: Names = issuers.names.iter().chain(snapshot.inputs.iter().map(|input| &input.0)).collect();
+    let known: Names = issuers
+        .names
+        .iter()
+        .chain(snapshot.inputs.iter().map(|input| &input.0))
+        .chain(snapshot.excluded.iter())
+        .collect();
     let issuer = |k: usize| {
         if k < issuers.names.len() { Some(k) } else { snapshot.names.find(&known[k]).map(|row| issuers.of_row[row]) }
     };

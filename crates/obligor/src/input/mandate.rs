@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use obligor_portfolio::limits::{Bound, Limit, Mandate, Measure, Position, Side};
-use obligor_tables::{Field, Table, column_key, listed, quoted};
+use obligor_tables::{Field, Table, quoted};
 
-use super::columns::{Groups, ISSUER, Numbers, RATING, Range, SECTOR};
+use super::columns::{Groups, Numbers, Range};
 use super::limit_syntax::{self, MEASURE, Statement};
 use super::snapshot::Snapshot;
 use crate::command::values;
@@ -204,35 +204,32 @@ impl Stated<'_> {
                 Err(fault("no portfolio meets this limit. Check its sign.".into()))
             };
         }
+        if level.abs() >= 2.0 {
+            context.note(format!(
+                "{}: the level of {level} means {}% of the portfolio's value.",
+                statement.place,
+                100.0 * level
+            ));
+        }
         let mut scopes = vec![(statement.text.clone(), (0..table.len()).collect::<Vec<usize>>())];
         if let Some(wanted) = &statement.column {
-            let key = column_key(wanted);
-            let known = [Field::NAME, SECTOR, RATING, ISSUER].into_iter().find(|field| field.0 == key);
-            let column = known.map_or_else(|| table.find_key(&key), |field| table.find(field))?;
-            let column =
-                column.or_else(|| table.name_column().ok().filter(|_| ["name", "issuer"].contains(&key.as_str())));
-            let groups = Groups::at(table, Some(column.ok_or_else(|| fault(table.missing(wanted).0))?));
+            let groups = Groups::named(table, wanted).map_err(|error| fault(error.0))?;
             let members = groups.members();
             let unlabelled: Vec<&String> = (0..table.len())
                 .filter(|&row| groups.of_row[row].is_none())
                 .map(|row| &mandate.positions[row].name)
                 .collect();
-            let members_of = |group: &str| match groups.names.find(group) {
-                Some(group) => Ok(members[group].clone()),
-                None if self.lenient => Ok(Vec::new()),
-                None => Err(fault(format!(
-                    "no name has {wanted} {}, so the limit matches nothing. Its groups are: {}.{}",
-                    quoted(group),
-                    listed(&groups.names, 12),
-                    groups.names.hint(group)
-                ))),
-            };
             scopes = match &statement.group {
-                Some(group) if groups.names.find(group).is_some() => vec![(statement.text.clone(), members_of(group)?)],
-                Some(group) => vec![(
-                    statement.text.clone(),
-                    group.split('|').map(|group| members_of(group.trim())).collect::<Result<Vec<_>>>()?.concat(),
-                )],
+                Some(list) => {
+                    let present = || {
+                        list.split('|').chain([list.as_str()]).filter_map(|group| groups.names.find(group)).collect()
+                    };
+                    let chosen = if self.lenient { present() } else { groups.choose(wanted, list).map_err(fault)? };
+                    vec![(
+                        statement.text.clone(),
+                        chosen.into_iter().flat_map(|group| members[group].clone()).collect(),
+                    )]
+                }
                 None if members.is_empty() => {
                     return Err(fault(format!("column {} is empty, so the limit matches nothing.", quoted(wanted))));
                 }

@@ -2,6 +2,7 @@
 
 pub mod columns;
 pub mod correlations;
+pub mod credits;
 pub mod dependence;
 pub mod discount;
 pub mod history;
@@ -10,5 +11,6 @@ pub mod limit_syntax;
 pub mod mandate;
 pub mod quotes;
 pub mod ratings;
+pub mod returns;
 pub mod snapshot;
 pub mod spreads;

@@ -71,6 +71,10 @@ impl Standard {
 }
 
 impl Conventions {
+    /// For a job that has no flags for them.
+    pub fn usual(recoveries: Recoveries) -> Self {
+        Self { recoveries, discounting: Discounting { rate: 0.03, rates: None }, coupon: 0.01 }
+    }
     pub fn standard(&self, table: &Table, date: Option<Date>, context: &mut Context) -> Result<Standard> {
         context.uses("as-of");
         let trade_date = date
@@ -127,10 +131,11 @@ pub fn read(
         }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         let places: Vec<usize> = found.iter().map(|found| found.2).collect();
-        if let Some(&column) = places
-            .iter()
-            .find(|&&column| table.headers()[column].tenor.is_none() && !table.has(super::columns::MATURITY))
-        {
+        if let Some(&column) = places.iter().find(|&&column| table.headers()[column].tenor.is_none()) {
+            if table.has(super::columns::MATURITY) {
+                let header = &table.headers()[column].text;
+                return Err(table.fault(format!("the quotes have maturities of their own, and this job needs standard tenors. If they are all five-year, give --column \"{header}_5y={header}\"")).into());
+            }
             context.note(format!(
                 "{}: column `{}` shows no tenor, and was read as five years.",
                 table.source(),
@@ -147,11 +152,11 @@ pub fn read(
         for (row, tenor) in
             (0..table.len()).flat_map(|row| found.chunk_by(|a, b| a.0.0 == b.0.0).map(move |tenor| (row, tenor)))
         {
+            // Vendors write a spread of zero for no quote.
             let side = |wanted: usize| {
-                tenor
-                    .iter()
-                    .find(|found| found.0.1 == wanted)
-                    .and_then(|((_, _, column), values)| Some((values[row]?, *column)))
+                tenor.iter().find(|found| found.0.1 == wanted).and_then(|((_, _, column), values)| {
+                    Some((values[row].filter(|&quote| is_upfront || quote != 0.0)?, *column))
+                })
             };
             let (bid, ask, column, two_sided) = match (side(0), side(1), side(2)) {
                 _ if curves[row].iter().any(|quoted| quoted.tenor == tenor[0].0.0) => continue,
@@ -180,8 +185,7 @@ pub fn read(
             } else if bid < 0.0 {
                 return Err(fault("a spread cannot be negative. Correct it, or leave the cell empty"));
             }
-            // Vendors write zero for no quote.
-            curves[row].extend((spread.ask > 0.0).then_some(Quoted { tenor, spread, two_sided, column }));
+            curves[row].push(Quoted { tenor, spread, two_sided, column });
         }
     }
     curves.iter_mut().for_each(|curve| curve.sort_by(|a, b| a.tenor.total_cmp(&b.tenor)));

@@ -3,8 +3,9 @@
 use obligor_report::Value;
 use obligor_tables::{Date, Field, Names, Panel, Table};
 
+use super::columns::Groups;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 
 /// The most names that one problem may have.
 pub const MOST_NAMES: usize = 100_000;
@@ -17,6 +18,30 @@ pub struct Snapshot {
     pub date: Option<Date>,
     /// Every name of the input in its order, with its row or the reason that it has none.
     pub inputs: Vec<(String, std::result::Result<usize, String>)>,
+    /// The names that --only dropped, which other files may still mention.
+    pub excluded: Names,
+}
+
+/// The rows that --only keeps.
+pub fn only(table: &Table, context: &mut Context) -> Result<Table> {
+    context.uses("only");
+    let mut kept = vec![true; table.len()];
+    for (column, wanted) in context.common.only.clone() {
+        let groups = Groups::named(table, &column)?;
+        let chosen = groups
+            .choose(&column, &wanted)
+            .map_err(|problem| bad_input(format!("--only {column}={wanted}: {problem}")))?;
+        kept.iter_mut()
+            .zip(&groups.of_row)
+            .for_each(|(kept, group)| *kept &= group.is_some_and(|group| chosen.contains(&group)));
+    }
+    let chosen = table.select((0..table.len()).filter(|&row| kept[row]));
+    if chosen.is_empty() {
+        return Err(table.fault("no row meets every --only. Loosen one").into());
+    } else if chosen.len() < table.len() {
+        context.note(format!("--only kept {} of the {} rows of {}.", chosen.len(), table.len(), table.source()));
+    }
+    Ok(chosen)
 }
 
 impl Snapshot {
@@ -27,6 +52,19 @@ impl Snapshot {
     }
 
     pub fn of(table: &Table, context: &mut Context) -> Result<Self> {
+        let chosen = only(table, context)?;
+        let mut snapshot = Self::latest(&chosen, context)?;
+        if chosen.len() < table.len() {
+            let column = table.name_column()?;
+            snapshot.excluded = (0..table.len())
+                .map(|row| table.text(row, column))
+                .filter(|name| snapshot.names.find(name).is_none())
+                .collect();
+        }
+        Ok(snapshot)
+    }
+
+    fn latest(table: &Table, context: &mut Context) -> Result<Self> {
         if table.date_column()?.is_none() {
             return Self::undated(table.clone(), context.common.as_of);
         }
@@ -56,6 +94,7 @@ impl Snapshot {
             table,
             names,
             date,
+            excluded: Names::default(),
         })
     }
 

@@ -33,7 +33,8 @@ pub fn limits(report: &mut Report, usages: &[Usage], unit: Unit) {
         .with("limit", unit, usages.iter().map(|usage| usage.limit))
         .with("shadow_price", Unit::Plain, usages.iter().map(|usage| usage.shadow_price))
         .with("binding", Unit::Text, usages.iter().map(Usage::binds));
-    let mut binding: Vec<usize> = (0..usages.len()).filter(|&row| usages[row].binds()).collect();
+    let mut binding: Vec<usize> =
+        (0..usages.len()).filter(|&row| usages[row].binds() && usages[row].name != "fully invested").collect();
     // Limits on groups come before the many bounds by name.
     let rank = |row: usize| (usages[row].name.contains(": "), -usages[row].shadow_price.abs());
     binding.sort_by(|&a, &b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
@@ -70,7 +71,8 @@ pub fn fault(failure: Failure, names: &[String], level: impl Fn(&str, f64) -> St
 
 /// A weight to the digits that a user needs in order to type it.
 pub fn percent(_: &str, level: f64) -> String {
-    format!("{}%", (level * 1e6).round() / 1e4 + 0.0)
+    let unit = 10f64.powi(4.max(1 - level.abs().max(1e-12).log10().floor() as i32));
+    format!("{}%", (level * 100.0 * unit).round() / unit + 0.0)
 }
 
 fn explain(conflict: &Conflict, level: impl Fn(&str, f64) -> String) -> String {
@@ -95,8 +97,9 @@ fn explain(conflict: &Conflict, level: impl Fn(&str, f64) -> String) -> String {
     }
     for Relaxation { statement, change, level: new } in &conflict.relaxations {
         // Rounded outwards, so that the figure shown is enough.
+        let unit = 10f64.powi(6.max(3 - new.unwrap_or(*change).abs().max(1e-12).log10().floor() as i32));
         let outwards = |value: f64| {
-            if *change > 0.0 { (value * 1e6 - 1e-3).ceil() / 1e6 } else { (value * 1e6 + 1e-3).floor() / 1e6 }
+            if *change > 0.0 { (value * unit - 1e-3).ceil() / unit } else { (value * unit + 1e-3).floor() / unit }
         };
         let amount = match new {
             Some(new) => format!("to {}", level(statement, outwards(*new))),

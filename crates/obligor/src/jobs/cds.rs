@@ -74,7 +74,15 @@ impl Run for Cds {
         if !quotes::has_quotes(&table)? {
             return Err(table.missing("spread_5y").into());
         }
-        let (date, priced) = if table.has(MATURITY) {
+        let by_tenor = table.headers().iter().any(|header| header.tenor.is_some());
+        if table.has(MATURITY) {
+            context.note(if by_tenor {
+                "The quotes have tenors, so the column of maturities was not used."
+            } else {
+                "Each contract is priced alone. For a hazard curve, give quotes by tenor."
+            });
+        }
+        let (date, priced) = if table.has(MATURITY) && !by_tenor {
             self.contracts(&table, context)?
         } else {
             self.curves(Snapshot::of(&table, context)?, context)?
@@ -112,12 +120,28 @@ impl Cds {
                 .row_fault(row, "contracts with their own maturities must share one date. Keep one date's rows")
                 .into());
         }
+        if let Some((date, until)) = dated.first().zip(context.common.as_of).filter(|(date, until)| *date > until) {
+            return Err(table
+                .fault(format!("its quotes are of {date}, after --as-of {until}. Choose a later date"))
+                .into());
+        }
         let standard = self.conventions.standard(table, context.common.as_of.or(dated.first().copied()), context)?;
         let (maturities, recoveries) =
             (table.required_dates(table.require(MATURITY)?)?, self.conventions.recoveries.read(table, context)?);
+        let [mid, bid, ask] = quotes::SPREADS
+            .map(|stems| quotes::columns(table, stems).map(|found| found.first().map(|column| column.1)));
         let columns: Vec<usize> =
-            quotes::columns(table, &spreads::MID)?.into_iter().take(1).map(|column| column.1).collect();
-        let spreads = spreads::read(table, &columns, context)?.pop().unwrap_or(vec![None; table.len()]);
+            mid?.map_or(bid?.zip(ask?).map_or(Vec::new(), |sides| vec![sides.0, sides.1]), |mid| vec![mid]);
+        let sides = spreads::read(table, &columns, context)?;
+        let mid = |row: usize| {
+            sides
+                .iter()
+                .map(|side| side[row].filter(|&spread| spread != 0.0))
+                .sum::<Option<f64>>()
+                .filter(|_| !sides.is_empty())
+        };
+        let spreads: Vec<Option<f64>> =
+            (0..table.len()).map(|row| mid(row).map(|sum| sum / sides.len() as f64)).collect();
         let (upfronts, names) =
             (Numbers::read(table, Field("upfront", &[]), Range(-1.0, 1.0))?, table.find(Field::NAME)?);
         let price = |row: usize| {

@@ -16,8 +16,11 @@ macro_rules! starter {
 type Files = &'static [(&'static str, &'static str)];
 
 /// Each job's files. The first is its problem.
-const STARTERS: &[(&str, Files)] =
-    &[starter!("invest": "invest.toml", "universe.csv"), starter!("fit-shocks": "fit-shocks.toml", "history.csv")];
+const STARTERS: &[(&str, Files)] = &[
+    starter!("invest": "invest.toml", "universe.csv"),
+    starter!("allocate": "allocate.toml", "banks.csv"),
+    starter!("fit-shocks": "fit-shocks.toml", "history.csv"),
+];
 
 pub fn command() -> Command {
     let job = Arg::new("job").required(true).value_parser(STARTERS.iter().map(|starter| starter.0).collect::<Vec<_>>());

@@ -30,7 +30,8 @@ impl Run for FitShocks {
 
     fn run(&self, context: &mut Context) -> Result<Report> {
         let table = context.long_table("table", &context.main_path()?, "spread_5y", |_| true)?;
-        let history = SpreadHistory::new(Panel::new(&table, context.as_of())?, context)?;
+        let history =
+            SpreadHistory::new(Panel::new(&crate::input::snapshot::only(&table, context)?, context.as_of())?, context)?;
         let fitted = history.fit(&Names::default(), &Groups::default(), None, &self.jump_rules, context)?;
         let last = |name: &String| {
             let name = history.panel.names.find(name)?;

@@ -1,5 +1,6 @@
 //! The commands. Each has its flags, reads its tables, calls the inner crates and builds a report.
 
+mod allocate;
 mod answer;
 mod cds;
 pub mod example;
@@ -40,5 +41,10 @@ fn entry<Flags: Run>() -> Entry {
 }
 
 pub fn all() -> Vec<Entry> {
-    vec![entry::<invest::Invest>(), entry::<cds::Cds>(), entry::<fit_shocks::FitShocks>()]
+    vec![
+        entry::<invest::Invest>(),
+        entry::<allocate::Allocate>(),
+        entry::<cds::Cds>(),
+        entry::<fit_shocks::FitShocks>(),
+    ]
 }

@@ -17,6 +17,19 @@ fn upfront_quotes_give_the_same_portfolio_as_their_spreads() {
 }
 
 #[test]
+fn tenors_and_sides_are_never_misread() {
+    let sandbox = Sandbox::new(&[
+        ("z.csv", "name,spread_5y,bid_5y,ask_5y\nA,100,0,102\n"),
+        ("t.csv", "name,tenor,spread\nA,10Y,200\nA,3Y,100\n"),
+        ("m.csv", "name,date,maturity,bid,ask\nA,2025-06-30,2026-06-20,90,110\n"),
+    ]);
+    let spreads = |file: &str| column(&sandbox.json(&format!("cds {file} --as-of 2025-06-30")), "contracts", "spread");
+    assert_close(&[spreads("z.csv"), spreads("t.csv"), spreads("m.csv")].concat(), &[0.01, 0.01, 0.02, 0.01], 1e-15);
+    sandbox.refuses(2, "invest m.csv", &["maturities of their own"]);
+    sandbox.refuses(2, "cds m.csv --as-of 2020-01-15", &["after --as-of"]);
+}
+
+#[test]
 fn a_flat_par_curve_discounts_like_its_rate() {
     let rates = "kind,tenor,rate\nswap,1Y,0.04\nswap,3Y,0.04\nswap,7Y,0.04\ndeposit,6M,0.0395\n";
     let sandbox = Sandbox::new(&[("s.csv", "maturity,spread,recovery\n2030-06-20,3%,0.4\n"), ("r.csv", rates)]);

@@ -1,5 +1,6 @@
 //! The command line, run as a user runs it.
 
+mod allocate;
 mod cds;
 mod docs;
 mod invest;

@@ -50,6 +50,16 @@ fn a_conflict_is_explained_and_its_mend_works() {
 }
 
 #[test]
+fn a_limit_of_zero_has_its_true_price() {
+    let sandbox = Sandbox::new(&[("a.csv", ASSETS)]);
+    for limit in ["long(sector=Oil)", "short", "gross"] {
+        let [closed, open] = ["0", "1e-6"].map(|level| sandbox.json(&format!("invest a.csv --limit {limit}<={level}")));
+        let slope = (number(&open["objective"]) - number(&closed["objective"])) / 1e-6;
+        assert_close(&[number(&closed["limits"][0]["shadow_price"])], &[slope], 1e-6);
+    }
+}
+
+#[test]
 fn what_matches_nothing_is_refused() {
     let sandbox = Sandbox::new(&[("a.csv", ASSETS), ("h.csv", "name,weight\nZed,0.1\n")]);
     sandbox.refuses(2, "invest a.csv --limit 'net(sector=Oill) <= 5%'", &["matches nothing", "Did you mean `Oil`"]);

@@ -95,3 +95,8 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
         "{found:?} against {expected:?}"
     );
 }
+
+/// The result of one of the shipped examples.
+pub fn example(job: &str, file: &str) -> Value {
+    Sandbox::new(&[]).json(&format!("{job} '{}/../../examples/{file}.toml'", env!("CARGO_MANIFEST_DIR")))
+}

@@ -62,7 +62,9 @@ pub fn build(solved: &Solved, portfolio: &Portfolio, tolerance: f64) -> Report {
         count(-1.0),
         weights.len()
     );
-    if count(1.0) + count(-1.0) == 0 {
+    let pays =
+        |row: usize| !(problem.yields[row].long..=problem.yields[row].short).contains(&problem.expected_loss(row));
+    if count(1.0) + count(-1.0) == 0 && !(0..weights.len()).any(pays) {
         report.headline += " No name pays more than its expected loss after crossing the market, long or short.";
     }
     report.fact("as_of", "", Unit::Date, date);

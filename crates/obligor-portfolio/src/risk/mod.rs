@@ -1,0 +1,86 @@
+//! Laws of the loss, and measures of its risk. A loss is positive, per unit of the portfolio's value.
+
+mod credit;
+mod discrete;
+mod excess;
+mod measure;
+mod scenarios;
+mod spread;
+mod uniform;
+
+pub use credit::{Credit, CreditBook, Fresh, Sampling, Severity};
+pub(crate) use discrete::descending;
+pub use discrete::{Distribution, Tilted};
+pub use measure::{RiskMeasure, Spectrum};
+pub use scenarios::Scenarios;
+pub use spread::Spread;
+pub use uniform::UniformLaw;
+
+use obligor_math::quadrature::Rule;
+use obligor_math::vector::{add_scaled, dot};
+
+#[derive(Clone, Debug)]
+pub enum Law {
+    Scenarios(Scenarios),
+    Uniform(UniformLaw),
+}
+
+impl Law {
+    pub fn mean_losses(&self) -> &[f64] {
+        match self {
+            Self::Scenarios(scenarios) => scenarios.mean_losses(),
+            Self::Uniform(law) => law.mean_losses(),
+        }
+    }
+
+    pub fn expected_return(&self, weights: &[f64]) -> f64 {
+        0.0 - dot(self.mean_losses(), weights)
+    }
+
+    pub fn risk(&self, measure: &RiskMeasure, weights: &[f64]) -> f64 {
+        match self {
+            Self::Scenarios(scenarios) => scenarios.distribution(weights).tilted(measure).value,
+            Self::Uniform(law) => law.risk(measure, weights).0,
+        }
+    }
+
+    /// The risk and a subgradient. Tied scenarios share their weight in proportion.
+    pub fn risk_and_slopes(&self, measure: &RiskMeasure, weights: &[f64]) -> (f64, Vec<f64>) {
+        match self {
+            Self::Scenarios(scenarios) => {
+                let Tilted { value, weights } = scenarios.distribution(weights).tilted(measure);
+                (value, scenarios.combine(&weights))
+            }
+            Self::Uniform(law) => law.risk(measure, weights),
+        }
+    }
+
+    pub fn value_at_risk(&self, tail: f64, weights: &[f64]) -> f64 {
+        match self {
+            Self::Scenarios(scenarios) => scenarios.distribution(weights).quantile(tail),
+            Self::Uniform(law) => law.quantile(tail, weights),
+        }
+    }
+
+    /// Each name's share of the risk, by Euler's rule; they sum to the risk. A target is shared by weight. Utility is
+    /// not homogeneous, so its slopes are averaged on the way from no position (Aumann and Shapley).
+    pub fn contributions(&self, measure: &RiskMeasure, weights: &[f64]) -> Vec<f64> {
+        let (risk, mut slopes) = self.risk_and_slopes(measure, weights);
+        if let RiskMeasure::Utility(_) = measure {
+            slopes.fill(0.0);
+            for (share, weight) in Rule::beta(1.0, 1.0, 24).iter() {
+                add_scaled(
+                    &mut slopes,
+                    weight,
+                    &self.risk_and_slopes(measure, &weights.iter().map(|x| share * x).collect::<Vec<_>>()).1,
+                );
+            }
+        }
+        let degree = f64::from(measure.degree());
+        let (rest, size) = (
+            risk - dot(&slopes, weights) / degree,
+            weights.iter().map(|x| x.abs()).sum::<f64>().max(f64::MIN_POSITIVE),
+        );
+        slopes.iter().zip(weights).map(|(slope, x)| x * slope / degree + rest * x.abs() / size).collect()
+    }
+}

@@ -1,0 +1,119 @@
+//! A table of scenarios: a column of returns for each name.
+
+use std::path::Path;
+
+use obligor_math::dense::Matrix;
+use obligor_portfolio::risk::Scenarios;
+use obligor_tables::{Field, Names, Table, quoted};
+
+use super::columns::{Numbers, Range};
+use crate::context::Context;
+use crate::error::Result;
+
+const PROBABILITY: Field = Field("probability", &["prob", "probabilities", "likelihood"]);
+const LABELS: [&str; 12] =
+    ["", "scenario", "label", "name", "id", "index", "path", "state", "year", "month", "period", "unnamed0"];
+
+pub struct Returns {
+    pub source: String,
+    pub names: Names,
+    pub scenarios: Scenarios,
+    /// Before equal rows were merged.
+    pub rows: usize,
+    pub is_weighted: bool,
+}
+
+/// Whether a first column counts its rows, as no returns do.
+fn is_counter(table: &Table) -> bool {
+    let number = |row: usize| table.text(row, 0).parse::<i64>().ok();
+    table.len() > 2
+        && (1..table.len().min(50))
+            .all(|row| number(row).zip(number(row - 1)).is_some_and(|(next, before)| next - before == 1))
+}
+
+pub fn read(path: &Path, context: &mut Context) -> Result<Returns> {
+    let mut table = context.table("scenarios", path, |_| true)?;
+    let (dates, chances) = (table.date_column()?, table.find(PROBABILITY)?);
+    if let Some((column, until)) = dates.zip(context.common.as_of) {
+        context.uses("as-of");
+        let days = table.required_dates(column)?;
+        table = table.select((0..table.len()).filter(|&row| days[row] <= until));
+        if table.is_empty() {
+            return Err(table.fault(format!("it has no row up to --as-of {until}. Choose a later date")).into());
+        }
+    }
+    let headers = table.headers();
+    let is_label = |column: usize| {
+        column == 0 && (LABELS.contains(&headers[0].key.as_str()) || is_counter(&table) || !table.is_numeric(0))
+    };
+    let labels = (0..headers.len()).filter(|&column| Some(column) != dates && Some(column) != chances);
+    let (labels, columns): (Vec<usize>, Vec<usize>) =
+        labels.partition(|&column| is_label(column) || ["scenario", "label"].contains(&headers[column].key.as_str()));
+    for &column in labels.iter().filter(|&&column| !LABELS.contains(&headers[column].key.as_str())) {
+        context.note(format!(
+            "{}: column {} was read as the scenarios' labels.",
+            table.source(),
+            quoted(&headers[column].text)
+        ));
+    }
+    let mut names = Names::default();
+    for (place, &column) in columns.iter().enumerate() {
+        let first = names.insert(headers[column].series().0);
+        if first != place || headers[column].text.is_empty() {
+            return Err(if first != place {
+                table.clash(columns[first], column)
+            } else {
+                table.cell_fault(0, column, "the column has no header. Name it")
+            }
+            .into());
+        }
+    }
+    if columns.is_empty() {
+        return Err(table.fault("it has no column of returns. Add one for each name").into());
+    }
+    let probabilities = match chances {
+        Some(_) => Numbers::read(&table, PROBABILITY, Range::SHARE)?.all()?,
+        None => vec![1.0 / table.len() as f64; table.len()],
+    };
+    let (total, source, rows) = (probabilities.iter().sum::<f64>(), table.source(), table.len());
+    if (total - 1.0).abs() > 1e-4 && (context.common.as_of.is_none() || total == 0.0) {
+        return Err(table.fault(format!("column `probability` sums to {total}. Scale it to sum to 1")).into());
+    } else if (total - 1.0).abs() > 1e-9 {
+        context.note(format!("{source}: the probabilities sum to {total}, and were scaled to 1."));
+    }
+    let lines: Vec<u32> = (0..rows).map(|row| table.line(row)).collect();
+    let mut losses = Matrix::from_values(rows, columns.len(), table.into_numbers(&columns)?);
+    if let Some(at) = losses.values().iter().position(|value| value.abs() > 1e6) {
+        let place =
+            format!("{source}, row {}, column {}", lines[at / columns.len()], quoted(&names[at % columns.len()]));
+        return Err(crate::error::bad_input(format!(
+            "{place}: {} is not a return per unit. Divide gains by the amount invested.",
+            losses.values()[at]
+        )));
+    }
+    let sample: Vec<f64> = losses
+        .values()
+        .iter()
+        .step_by(1 + losses.values().len() / 9973)
+        .copied()
+        .filter(|&value| value != 0.0)
+        .collect();
+    if sample.iter().all(|&value| value > 0.0) && 2 * sample.iter().filter(|&&value| value > 0.8).count() > sample.len()
+    {
+        context.warn(format!(
+            "{source} looks like prices or gross returns. It was read as returns, where 0.01 is a gain of 1%."
+        ));
+    } else if 10 * sample.iter().filter(|&&value| value < -1.0).count() > sample.len() {
+        context.warn(format!(
+            "{source} has many returns below -100%. If they are in percent, add % to the cells or _pct to the headers."
+        ));
+    }
+    losses.values_mut().iter_mut().for_each(|value| *value = 0.0 - *value);
+    Ok(Returns {
+        source,
+        names,
+        scenarios: Scenarios::from_losses(losses, probabilities),
+        rows,
+        is_weighted: chances.is_some(),
+    })
+}

@@ -1,0 +1,105 @@
+//! The names to split over and the law of their losses.
+
+use std::path::Path;
+
+use obligor_portfolio::risk::{CreditBook, Law, Sampling, Severity};
+use obligor_tables::{Book, Cell, Grid, quoted};
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::input::credits::Credits;
+use crate::input::returns;
+use crate::input::snapshot::Snapshot;
+use crate::memory;
+
+pub const MOST_SAMPLES: usize = 100_000_000;
+
+pub enum Origin {
+    Table { rows: usize, is_weighted: bool },
+    Exact(CreditBook),
+    Sampled(CreditBook, Sampling),
+}
+
+pub struct Exposure {
+    pub snapshot: Snapshot,
+    pub law: Law,
+    pub origin: Origin,
+}
+
+/// How many draws to make of a book, by default few enough to keep about fifty million defaults.
+pub fn sampling(book: &CreditBook, samples: Option<usize>, tail: f64, context: &mut Context) -> Result<Sampling> {
+    let defaults = book.defaults_per_draw(tail);
+    let usual = ((5e7 / (defaults + 1.0)).clamp(2e4, 2e5) / 1e4).round() * 1e4;
+    let count = context.setting("samples", samples.map(|count| count as f64), usual);
+    let is_random = book.credits.iter().any(|credit| matches!(credit.severity, Severity::Random(_)));
+    memory::check(count * (150.0 + defaults * if is_random { 6.0 } else { 2.0 }), "Lower --samples")?;
+    Ok(Sampling { count: count as usize, seed: context.seed(), tail })
+}
+
+impl Exposure {
+    pub fn of_credits(credits: &Credits, samples: Option<usize>, tail: f64, context: &mut Context) -> Result<Self> {
+        let mut snapshot = Snapshot::read(context)?;
+        let book = credits.read(&mut snapshot, context)?;
+        if let Some(law) = samples.is_none().then(|| book.exact()).flatten() {
+            return Ok(Self { snapshot, law, origin: Origin::Exact(book) });
+        }
+        let sampling = sampling(&book, samples, tail, context)?;
+        Ok(Self { snapshot, law: Law::Scenarios(book.sample(None, sampling)), origin: Origin::Sampled(book, sampling) })
+    }
+
+    pub fn of_scenarios(path: &Path, context: &mut Context) -> Result<Self> {
+        let described = context.common.table.is_some().then(|| Snapshot::read(context)).transpose()?;
+        let wanted = described.as_ref().map(|snapshot| &snapshot.names);
+        let returns = returns::read(path, context)?;
+        let table = match (&described, wanted) {
+            (Some(snapshot), Some(wanted)) => {
+                if let Some(row) = wanted.iter().position(|name| returns.names.find(name).is_none()) {
+                    let problem = format!(
+                        "{} has no column in {}. Add one, or remove the row.{}",
+                        quoted(&wanted[row]),
+                        returns.source,
+                        returns.names.hint(&wanted[row])
+                    );
+                    return Err(snapshot.table.row_fault(row, problem).into());
+                }
+                let row = |name: &String| {
+                    wanted.find(name).ok_or_else(|| {
+                        snapshot.table.fault(format!(
+                            "it has no row for the column {} of {}. Add one",
+                            quoted(name),
+                            returns.source
+                        ))
+                    })
+                };
+                snapshot.table.select(returns.names.iter().map(row).collect::<obligor_tables::Result<Vec<_>>>()?)
+            }
+            _ => {
+                let mut grid = Grid::new(1);
+                std::iter::once("name")
+                    .chain(returns.names.iter().map(String::as_str))
+                    .zip(1..)
+                    .for_each(|(name, line)| grid.push_row(line, [Cell::Text(name)]));
+                Book::from_grid(&returns.source, grid, &Default::default())?.single(|_| true)?
+            }
+        };
+        let origin = Origin::Table { rows: returns.rows, is_weighted: returns.is_weighted };
+        Ok(Self { snapshot: Snapshot::undated(table, None)?, law: Law::Scenarios(returns.scenarios), origin })
+    }
+
+    pub fn book(&self) -> Option<&CreditBook> {
+        match &self.origin {
+            Origin::Exact(book) | Origin::Sampled(book, _) => Some(book),
+            Origin::Table { .. } => None,
+        }
+    }
+
+    /// Whether the true law has atoms only, so that an optimum jumps between corner points.
+    pub fn is_discrete(&self) -> bool {
+        self.book().is_none_or(|book| book.credits.iter().all(|credit| matches!(credit.severity, Severity::Fixed(_))))
+    }
+
+    /// The names times the scenarios: what a pass over the law costs.
+    pub fn size(&self) -> usize {
+        self.snapshot.names.len() * if let Law::Scenarios(scenarios) = &self.law { scenarios.count() } else { 1 }
+    }
+}

@@ -1,0 +1,177 @@
+//! Risk measures as the user names them.
+
+use std::path::Path;
+
+use clap::Args;
+use obligor_portfolio::allocate::RiskLimit;
+use obligor_portfolio::risk::{RiskMeasure, Spectrum};
+use obligor_report::Unit;
+use obligor_tables::{Field, quoted};
+
+use crate::command::values;
+use crate::context::Context;
+use crate::error::{Result, bad_input};
+use crate::input::columns::{Numbers, Range};
+
+const KINDS: [&str; 7] = ["es", "spectral", "expectile", "variance", "lpm1", "lpm2", "utility"];
+
+#[derive(Args, Clone, Debug)]
+pub struct Measures {
+    /// The measure of risk
+    #[arg(long, value_name = "MEASURE", default_value = "es", value_parser = KINDS)]
+    pub risk: String,
+    /// The tail probability: 1% for a 99% level
+    #[arg(long, value_name = "SHARE", default_value = "1%", value_parser = values::tail)]
+    pub tail: f64,
+    /// exponential:K, power:C, or a table of shortfall levels (tail, weight)
+    #[arg(long, value_name = "FORM|FILE", default_value = "exponential:100")]
+    spectrum: String,
+    /// The return below which the lower partial moments count
+    #[arg(long, value_name = "RATE", default_value = "0", value_parser = values::within(-100.0, 100.0))]
+    target: f64,
+    /// The absolute risk aversion of exponential utility, per unit of the whole amount
+    #[arg(long, value_name = "NUMBER", default_value = "3", value_parser = values::within(0.001, 10_000.0))]
+    risk_aversion: f64,
+    /// The most of that risk allowed
+    #[arg(long, value_name = "NUMBER", value_parser = values::number, help_heading = "Limits")]
+    max_risk: Option<f64>,
+    /// A limit on any measure, as "es(5%) <= 10%" or "variance <= 0.001"; may be repeated
+    #[arg(long, value_name = "STATEMENT", help_heading = "Limits")]
+    risk_limit: Vec<String>,
+}
+
+impl Measures {
+    /// `argument` replaces the flag that the measure would take its parameter from.
+    pub fn measure(&self, kind: &str, argument: Option<&str>, context: &mut Context) -> Result<RiskMeasure> {
+        let mut parameter =
+            |flag: &str, given: f64, parse: &dyn Fn(&str) -> std::result::Result<f64, String>| match argument {
+                Some(text) => {
+                    parse(text).map_err(|problem| bad_input(format!("--risk-limit {kind}({text}): {problem}.")))
+                }
+                None => {
+                    context.uses(flag);
+                    Ok(given)
+                }
+            };
+        Ok(match kind {
+            "es" => RiskMeasure::shortfall(parameter("tail", self.tail, &values::tail)?),
+            "expectile" => RiskMeasure::Expectile(parameter("tail", self.tail, &values::tail)?),
+            "lpm1" | "lpm2" => RiskMeasure::LowerMoment {
+                order: 1 + i32::from(kind == "lpm2"),
+                target: parameter("target", self.target, &values::number)?,
+            },
+            "utility" => {
+                RiskMeasure::Utility(parameter("risk-aversion", self.risk_aversion, &values::within(0.001, 10_000.0))?)
+            }
+            "spectral" => {
+                argument.is_none().then(|| context.uses("spectrum"));
+                RiskMeasure::Spectral(spectrum(argument.unwrap_or(&self.spectrum), context)?)
+            }
+            "variance" if argument.is_none() => RiskMeasure::Variance,
+            _ => {
+                return Err(bad_input(format!(
+                    "--risk-limit: {} is not a measure with such a parameter. Use one of: {}.",
+                    quoted(kind),
+                    KINDS.join(", ")
+                )));
+            }
+        })
+    }
+
+    pub fn limits(&self, main: &RiskMeasure, context: &mut Context) -> Result<Vec<RiskLimit>> {
+        context.uses("max-risk risk-limit");
+        let mut limits: Vec<RiskLimit> = self
+            .max_risk
+            .map(|level| RiskLimit { name: "max-risk".into(), measure: main.clone(), level })
+            .into_iter()
+            .collect();
+        for text in &self.risk_limit {
+            let fault = |problem: &str| bad_input(format!("--risk-limit {}: {problem}.", quoted(text)));
+            let (subject, level) = text
+                .split_once("<=")
+                .or(text.split_once('<'))
+                .ok_or_else(|| fault("write it like \"es(5%) <= 10%\""))?;
+            let (kind, argument) = subject
+                .trim()
+                .trim_end_matches(')')
+                .split_once('(')
+                .map_or((subject, None), |(kind, argument)| (kind, Some(argument)));
+            let (measure, level) = (
+                self.measure(kind.trim(), argument, context)?,
+                values::number(level).map_err(|problem| fault(&problem))?,
+            );
+            limits.push(RiskLimit { name: text.trim().to_owned(), measure, level });
+        }
+        Ok(limits)
+    }
+}
+
+fn spectrum(text: &str, context: &mut Context) -> Result<Spectrum> {
+    let rising = || {
+        bad_input(format!(
+            "--spectrum {text} rises towards the better outcomes, so it is not a measure of risk. Use exponential:K with K above 0, or power:C with C above 0 and at most 1."
+        ))
+    };
+    let number = |text: &str| values::number(text).map_err(|problem| bad_input(format!("--spectrum: {problem}.")));
+    match text.split_once(':') {
+        Some(("exponential", k)) => {
+            return number(k)
+                .and_then(|k| if k > 0.0 && k <= 1e9 { Ok(Spectrum::Exponential(k)) } else { Err(rising()) });
+        }
+        Some(("power", c)) => {
+            return number(c).and_then(|c| if c > 0.0 && c <= 1.0 { Ok(Spectrum::Power(c)) } else { Err(rising()) });
+        }
+        _ if ["exponential", "power"].contains(&text) => {
+            return Err(bad_input(format!("--spectrum {text} needs its parameter, as exponential:50 or power:0.5.")));
+        }
+        _ => {}
+    }
+    const TAIL: Field = Field("tail", &["level", "alpha"]);
+    let table = context.table("spectrum", Path::new(text), |table| table.has(TAIL))?;
+    let (tails, weights) =
+        (Numbers::read(&table, TAIL, Range(1e-12, 1.0))?, Numbers::read(&table, Field("weight", &[]), Range::ANY)?);
+    let levels: Vec<(f64, f64)> = tails.all()?.into_iter().zip(weights.all()?).collect();
+    if let Some(row) = levels.iter().position(|level| level.1 < 0.0) {
+        return Err(weights.fault(
+            row,
+            "a negative weight makes a rising spectrum, which is not a measure of risk. Use weights of zero or more",
+        ));
+    } else if let Some(row) = levels.iter().position(|level| level.0 >= 0.9 && level.0 < 1.0) {
+        return Err(tails.fault(
+            row,
+            format!(
+                "this is the tail's probability, so {} is probably meant. Correct it",
+                Unit::Percent.show(1.0 - levels[row].0)
+            ),
+        ));
+    }
+    let total: f64 = levels.iter().map(|level| level.1).sum();
+    if total <= 0.0 {
+        return Err(weights.fault(0, "the weights are all zero. Give some"));
+    } else if (total - 1.0).abs() > 1e-9 {
+        context.note(format!("{}: the weights sum to {total}, and were scaled to 1.", table.source()));
+    }
+    Ok(Spectrum::Shortfalls(
+        levels.into_iter().filter(|level| level.1 > 0.0).map(|(tail, weight)| (tail, weight / total)).collect(),
+    ))
+}
+
+/// The measure in words, and the unit that it is shown in.
+pub fn describe(measure: &RiskMeasure) -> (String, Unit) {
+    let percent = |share: f64| crate::jobs::answer::percent("", share);
+    match measure {
+        RiskMeasure::Spectral(Spectrum::Shortfalls(levels)) if levels.len() == 1 => {
+            (format!("Expected shortfall in the worst {}", percent(levels[0].0)), Unit::Percent)
+        }
+        RiskMeasure::Spectral(_) => ("Spectral risk".into(), Unit::Percent),
+        RiskMeasure::Expectile(tail) => (format!("Expectile of the loss at {}", percent(1.0 - tail)), Unit::Percent),
+        RiskMeasure::Variance => ("Variance".into(), Unit::Plain),
+        RiskMeasure::LowerMoment { order: 1, target } => {
+            (format!("Mean shortfall below {}", percent(*target)), Unit::Percent)
+        }
+        RiskMeasure::LowerMoment { target, .. } => {
+            (format!("Mean squared shortfall below {}", percent(*target)), Unit::Plain)
+        }
+        RiskMeasure::Utility(_) => ("Certainty-equivalent loss".into(), Unit::Percent),
+    }
+}

@@ -1,0 +1,109 @@
+//! `obligor allocate`: the least risky split over counterparties or scenario columns.
+
+mod exposure;
+mod measures;
+mod report;
+mod tails;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use obligor_portfolio::Failure;
+use obligor_portfolio::allocate::{LEAST_RETURN, Problem};
+use obligor_portfolio::limits::Side;
+use obligor_portfolio::risk::RiskMeasure;
+use obligor_report::Report;
+
+use super::{Run, answer};
+use crate::command::values::{self, one_of};
+use crate::context::Context;
+use crate::error::{Error, Fault, Result};
+use crate::input::credits::Credits;
+use crate::input::mandate::Limits;
+use exposure::Exposure;
+
+#[derive(Args, Clone, Debug)]
+pub struct Allocate {
+    /// A column of returns for each name, and optionally `probability`; the main table then only adds groups and bounds
+    #[arg(long, value_name = "FILE")]
+    scenarios: Option<PathBuf>,
+    #[command(flatten)]
+    measures: measures::Measures,
+    /// The least risk, or the most expected return within the limits on risk
+    #[arg(long = "objective", value_name = "GOAL", default_value = "risk", action = clap::ArgAction::Set, value_parser = one_of(&[("risk", false), ("return", true)]))]
+    seeks_return: bool,
+    /// Minimise this share of the risk less the rest of the expected return
+    #[arg(long, value_name = "SHARE", value_parser = values::share)]
+    blend: Option<f64>,
+    /// The least expected return
+    #[arg(long, value_name = "RATE", value_parser = values::number, help_heading = "Limits")]
+    min_return: Option<f64>,
+    /// Stop when the gap is this share of the objective
+    #[arg(long, value_name = "NUMBER", default_value = "1e-8", value_parser = values::positive)]
+    tolerance: f64,
+    /// Draw this many scenarios, even where the law could be exact [default: up to 200000, where it cannot]
+    #[arg(long, value_name = "COUNT", value_parser = values::count(100, exposure::MOST_SAMPLES))]
+    samples: Option<usize>,
+    #[command(flatten)]
+    tails: tails::Tails,
+    #[command(flatten)]
+    credits: Credits,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Run for Allocate {
+    const NAME: &'static str = "allocate";
+    const ABOUT: &'static str =
+        "Split an exposure over counterparties or scenario columns for the least risk. Weights sum to one";
+    const EXAMPLE: &'static str = "  obligor example allocate --output-dir demo\n  obligor allocate demo/banks.csv --correlation 0.3 --tail 1% --amount 50000000";
+
+    fn run(&self, context: &mut Context) -> Result<Report> {
+        context.uses("risk tail objective tolerance min-return");
+        let measure = self.measures.measure(&self.measures.risk, None, context)?;
+        let tail =
+            if let RiskMeasure::Spectral(spectrum) = &measure { spectrum.typical_tail() } else { self.measures.tail };
+        let exposure = match &self.scenarios {
+            Some(path) => Exposure::of_scenarios(path, context)?,
+            None => Exposure::of_credits(&self.credits, self.samples, tail, context)?,
+        };
+        let mandate = self.limits.read(&exposure.snapshot, (0.0, f64::INFINITY), context)?;
+        (!self.seeks_return).then(|| context.uses("blend"));
+        let problem = Problem {
+            risk_weight: if self.seeks_return { 0.0 } else { self.blend.unwrap_or(1.0) },
+            risk_limits: self.measures.limits(&measure, context)?,
+            required_return: self.min_return.map(|level| (Side::AtLeast, level)),
+            tolerance: self.tolerance,
+            ..Problem::least_risk(&exposure.law, &mandate, measure)
+        };
+        let allocation = problem.solve().map_err(|failure| fault(failure, &problem, &exposure))?;
+        let solved = report::Solved {
+            exposure: &exposure,
+            problem: &problem,
+            allocation: &allocation,
+            tail: self.measures.tail,
+            amount: self.limits.amount,
+        };
+        let mut report = report::build(&solved, self.seeks_return, tail);
+        self.tails.add(&mut report, &solved, &self.measures, context)?;
+        report::finish(&mut report, &solved);
+        Ok(report)
+    }
+}
+
+fn fault(failure: Failure, problem: &Problem, exposure: &Exposure) -> Fault {
+    let about_return = matches!(&failure, Failure::Infeasible(conflict) if conflict.statements.iter().any(|statement| statement.0 == LEAST_RETURN));
+    let level = |statement: &str, level: f64| match problem.risk_limits.iter().find(|limit| limit.name == statement) {
+        Some(limit) if limit.measure.degree() == 2 => format!("{level:e}"),
+        _ => answer::percent(statement, level),
+    };
+    match (answer::fault(failure, &exposure.snapshot.names, level), about_return.then(|| problem.return_range())) {
+        (Fault(Error::Infeasible(message)), Some(Ok(range))) => {
+            let [lowest, highest] = [range.0, range.1].map(|level| answer::percent("", level));
+            Fault(Error::Infeasible(format!(
+                "{message}\nWithin the other limits, the attainable expected return is from {lowest} to {highest}."
+            )))
+        }
+        (fault, _) => fault,
+    }
+}
