@@ -2,12 +2,15 @@
 //!
 //! Internal to `obligor`: nothing here is a stable interface.
 
+pub mod bond;
 pub mod calendar;
 pub mod cds;
 pub mod curve;
 pub mod gaussian;
 pub mod horizon;
 pub mod money_market;
+pub mod nelson_siegel;
 pub mod quotes;
 pub mod recovery;
 pub mod shocks;
+pub mod term_structure;

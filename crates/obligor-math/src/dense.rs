@@ -48,6 +48,13 @@ impl Matrix {
         Self { width, height, values: (0..height * width).map(|k| entry(k / width, k % width)).collect() }
     }
 
+    /// The largest modulus of an eigenvalue.
+    pub fn spectral_radius(&self) -> Option<f64> {
+        let eigenvalues =
+            faer::Mat::from_fn(self.height(), self.width(), |row, column| self[row][column]).eigenvalues().ok()?;
+        Some(eigenvalues.iter().map(|value| value.re.hypot(value.im)).fold(0.0, f64::max))
+    }
+
     pub fn identity(size: usize) -> Self {
         Self::from_fn(size, size, |i, j| f64::from(i == j))
     }

@@ -3,6 +3,8 @@
 //! Internal to `obligor`: nothing here is a stable interface.
 
 pub mod dense;
+pub mod fitting;
+pub mod kalman;
 pub mod quadrature;
 pub mod random;
 pub mod roots;

@@ -145,6 +145,22 @@ pub fn exp(x: f64) -> f64 {
     series * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
+/// target += exp(line[0] + Σ line[1 + k] × inputs[k]).
+pub fn add_exponentials(target: &mut [f64], line: [f64; 4], inputs: [&[f64]; 3]) {
+    struct Add<'a>(&'a mut [f64], [f64; 4], [&'a [f64]; 3]);
+    impl WithSimd for Add<'_> {
+        type Output = ();
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) {
+            let Self(target, line, [first, second, third]) = self;
+            for (((sum, a), b), c) in target.iter_mut().zip(first).zip(second).zip(third) {
+                *sum += exp(line[0] + line[1] * a + line[2] * b + line[3] * c);
+            }
+        }
+    }
+    Arch::new().dispatch(Add(target, line, inputs));
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

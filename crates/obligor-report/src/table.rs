@@ -49,6 +49,11 @@ impl Table {
         if wanted { self.with(key, unit, values) } else { self }
     }
 
+    pub fn push_row(&mut self, row: impl IntoIterator<Item = Value>) {
+        let mut row = row.into_iter();
+        self.columns.iter_mut().for_each(|column| column.values.push(row.next().unwrap_or(Value::Missing)));
+    }
+
     pub fn height(&self) -> usize {
         self.columns.first().map_or(0, |column| column.values.len())
     }

@@ -36,6 +36,8 @@ pub struct Context {
     pub common: Common,
     pub inline: HashMap<PathBuf, Inline>,
     pub settings: Vec<Recorded>,
+    /// Files that no output may replace.
+    pub protected: Vec<PathBuf>,
     notes: Vec<String>,
     warnings: Vec<String>,
     /// The setting, the file and its hash.
@@ -64,6 +66,7 @@ impl Context {
             common,
             inline,
             settings,
+            protected: vec![],
             notes: vec![],
             warnings: vec![],
             inputs: vec![],
@@ -153,6 +156,12 @@ impl Context {
         self.uses(setting);
         self.inputs.push((setting.to_owned(), name, format!("{:x}", hashed.1.finalize())));
         Ok(result)
+    }
+
+    /// Writes a file that is no part of the result.
+    pub fn write(&self, path: &Path, bytes: Vec<u8>) -> Result<()> {
+        crate::output::check_not_input(path, &self.protected)?;
+        crate::output::write_all(&[(path.to_owned(), bytes)])
     }
 
     /// A path may end in `#SHEET`.

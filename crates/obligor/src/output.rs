@@ -11,7 +11,7 @@ use crate::error::{Result, bad_input};
 /// Held while temporary files exist, so that an interrupt waits until they are in place or gone.
 pub static WRITING: Mutex<()> = Mutex::new(());
 
-const ENDINGS: [&str; 2] = ["json", "csv"];
+const ENDINGS: [&str; 3] = ["json", "csv", "toml"];
 
 fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -35,7 +35,7 @@ pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     }
 }
 
-fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+pub fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     match path.canonicalize() {
         Ok(real) if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) => Err(bad_input(
             format!("{} is an input of this run, and would be overwritten. Choose another output.", path.display()),
@@ -50,12 +50,24 @@ pub fn save(report: &Report, paths: &[PathBuf], directory: Option<&Path>, inputs
         check(path, inputs)?;
         let bytes = match (ending(path).as_str(), report.tables.first()) {
             ("csv", Some(table)) => csv::render(table),
+            ("toml", _) => report
+                .model
+                .clone()
+                .ok_or_else(|| {
+                    bad_input(format!(
+                        "{}: `{}` fits no model to write as TOML. Use .json.",
+                        path.display(),
+                        report.job
+                    ))
+                })?
+                .into_bytes(),
             _ => json::render(report).into_bytes(),
         };
         files.push((path.clone(), bytes));
     }
     if let Some(directory) = directory {
         create_directory(directory)?;
+        files.extend(report.model.clone().map(|model| (directory.join("model.toml"), model.into_bytes())));
         files.extend(
             report.tables.iter().map(|table| (directory.join(format!("{}.csv", table.key)), csv::render(table))),
         );

@@ -13,7 +13,9 @@ mod partition;
 mod pieces;
 mod polish;
 mod programme;
+mod simplex;
 
 pub use concave::{Concave, Curvature, Evaluation, Optimum, maximise};
 pub use pieces::{Piece, Pieces};
 pub use programme::{Programme, Solution, Variable};
+pub use simplex::{HalfSpace, Vertex};

@@ -166,6 +166,7 @@ impl Request {
             .map_err(|error| bad_input(format!("Threads cannot be started: {error}. Give a smaller --threads.")))?;
         let work = || {
             let mut context = Context::new(common.clone(), self.inline, record::settings(&self.command, &self.matches));
+            context.protected = inputs.clone();
             let report = (self.entry.run)(&self.matches, &mut context)?;
             let report = context.finish(report)?;
             crate::output::save(&report, &common.output, common.output_dir.as_deref(), &inputs)?;

@@ -1,5 +1,7 @@
 //! Readers of the tables that more than one job takes.
 
+pub mod bond_model;
+pub mod bonds;
 pub mod columns;
 pub mod correlations;
 pub mod credits;
@@ -12,5 +14,7 @@ pub mod mandate;
 pub mod quotes;
 pub mod ratings;
 pub mod returns;
+pub mod section;
 pub mod snapshot;
 pub mod spreads;
+pub mod yields;

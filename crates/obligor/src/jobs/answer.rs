@@ -29,12 +29,14 @@ pub fn status(
 pub fn limits(report: &mut Report, usages: &[Usage], unit: Unit) {
     let table = Table::new("limits", "Limits")
         .with("name", Unit::Text, usages.iter().map(|usage| &usage.name))
-        .with("used", unit, usages.iter().map(|usage| usage.used))
+        .with("used", unit, usages.iter().map(|usage| if usage.used.abs() < 1e-12 { 0.0 } else { usage.used }))
         .with("limit", unit, usages.iter().map(|usage| usage.limit))
         .with("shadow_price", Unit::Plain, usages.iter().map(|usage| usage.shadow_price))
         .with("binding", Unit::Text, usages.iter().map(Usage::binds));
     let mut binding: Vec<usize> =
         (0..usages.len()).filter(|&row| usages[row].binds() && usages[row].name != "fully invested").collect();
+    // That a name is not held shows in the positions.
+    binding.retain(|&row| usages[row].limit != 0.0 || !usages[row].name.starts_with("min-weight: "));
     // Limits on groups come before the many bounds by name.
     let rank = |row: usize| (usages[row].name.contains(": "), -usages[row].shadow_price.abs());
     binding.sort_by(|&a, &b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));

@@ -19,6 +19,8 @@ type Files = &'static [(&'static str, &'static str)];
 const STARTERS: &[(&str, Files)] = &[
     starter!("invest": "invest.toml", "universe.csv"),
     starter!("allocate": "allocate.toml", "banks.csv"),
+    starter!("fund": "fund.toml", "bonds.csv", "liabilities.csv", "model.toml"),
+    starter!("fit-bonds": "fit-bonds.toml", "yields.csv"),
     starter!("fit-shocks": "fit-shocks.toml", "history.csv"),
 ];
 

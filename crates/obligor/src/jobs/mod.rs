@@ -4,7 +4,10 @@ mod allocate;
 mod answer;
 mod cds;
 pub mod example;
+mod fit_bonds;
+mod fit_curve;
 mod fit_shocks;
+mod fund;
 mod invest;
 
 use clap::{ArgMatches, Args, Command};
@@ -44,7 +47,10 @@ pub fn all() -> Vec<Entry> {
     vec![
         entry::<invest::Invest>(),
         entry::<allocate::Allocate>(),
+        entry::<fund::Fund>(),
         entry::<cds::Cds>(),
+        entry::<fit_curve::FitCurve>(),
+        entry::<fit_bonds::FitBonds>(),
         entry::<fit_shocks::FitShocks>(),
     ]
 }

@@ -1,0 +1,172 @@
+//! Bonds of highest expected final value, under lower partial moments of their value against a benchmark and of the
+//! cash account against zero: problem (P) of "Portfolio Optimization Under Credit Risk".
+//!
+//! A weight is the share of the budget spent on a bond, the rest is cash, and amounts are in budgets. Moments 1 and 2
+//! are convex and enter as cuts. Moment 0 is solved by branching on which scenarios may fall short.
+
+mod branch;
+mod check;
+mod cuts;
+pub mod explicit;
+mod outcomes;
+
+pub use check::{Check, Checked};
+pub use outcomes::{Account, Holding, Outcomes, Plan};
+
+use std::time::Duration;
+
+use obligor_math::solver::Variable;
+
+use crate::Failure;
+use crate::limits::{Bounds, Layout, Mandate, Prices, Side, Usage, explain};
+use cuts::Relaxation;
+
+/// A scenario falls short only by more than this, so that rounding at an exact match does not count.
+pub const SHORT: f64 = 1e-9;
+
+/// E[(benchmark − account)₊^order] ≤ level at one date. At order 0 it is the chance of a shortfall.
+#[derive(Clone, Debug)]
+pub struct ShortfallLimit {
+    pub name: String,
+    pub account: Account,
+    pub date: usize,
+    /// For cash, the liabilities so far with their interest.
+    pub benchmark: f64,
+    pub order: i32,
+    pub level: f64,
+}
+
+impl ShortfallLimit {
+    /// One scenario's part in the moment.
+    pub fn term(&self, account: f64) -> f64 {
+        if self.benchmark - account > SHORT { (self.benchmark - account).powi(self.order) } else { 0.0 }
+    }
+
+    pub fn moment(&self, accounts: &[f64]) -> f64 {
+        accounts.iter().map(|&account| self.term(account)).sum::<f64>() / accounts.len() as f64
+    }
+
+    /// How many of so many scenarios may fall short, if that is what it limits.
+    pub fn allowance(&self, count: usize) -> Option<usize> {
+        (self.order == 0 || self.level == 0.0).then_some((self.level * count as f64 + 1e-9) as usize)
+    }
+}
+
+#[derive(Clone)]
+pub struct Problem<'a> {
+    pub outcomes: &'a Outcomes<'a>,
+    pub mandate: &'a Mandate,
+    pub limits: Vec<ShortfallLimit>,
+    /// The least cash at the start; below zero it is borrowed.
+    pub least_cash: f64,
+    /// On the gap, relative to the objective.
+    pub tolerance: f64,
+    pub time_limit: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Funding {
+    pub weights: Vec<f64>,
+    pub objective: f64,
+    pub gap: f64,
+    /// The linear limits. A shortfall limit's price is in `prices`, except that a count of scenarios has none.
+    pub usage: Vec<Usage>,
+    pub prices: Vec<Option<f64>>,
+    pub nodes: usize,
+}
+
+/// What a search found.
+pub enum Search {
+    Found(Funding),
+    /// The shortfall limits cannot be met.
+    Impossible,
+    OutOfTime,
+}
+
+impl<'a> Problem<'a> {
+    /// The linear limits, with minus the expected final value as the costs.
+    pub fn layout(&self, bounds: Bounds) -> Layout<'a> {
+        let (mut layout, gains) = (Layout::new(self.mandate, bounds, false), self.outcomes.final_gains());
+        layout
+            .programme
+            .columns
+            .iter_mut()
+            .zip(layout.pieces.all())
+            .for_each(|(column, piece)| column.cost -= gains[piece.coordinate]);
+        layout.require(
+            "min-cash",
+            Side::AtLeast,
+            self.least_cash,
+            1.0,
+            (0..layout.pieces.all().len()).map(|column| (column, -1.0)).collect(),
+        );
+        layout
+    }
+
+    pub fn objective(&self, weights: &[f64]) -> f64 {
+        self.outcomes.plan.final_growth() + obligor_math::vector::dot(self.outcomes.final_gains(), weights)
+            - self.mandate.trading_cost(weights)
+    }
+
+    pub fn solve(&self) -> Result<Search, Failure> {
+        self.search(false)
+    }
+
+    /// Whether some weights meet the limits, as far as a short search can tell.
+    pub fn is_feasible(&self) -> bool {
+        matches!(
+            Self { time_limit: self.time_limit.min(Duration::from_secs(1)), ..self.clone() }.search(true),
+            Ok(Search::Found(_))
+        )
+    }
+
+    fn search(&self, first_will_do: bool) -> Result<Search, Failure> {
+        let layout = self.layout(Bounds::OnColumns);
+        let relaxation = (!layout.has_crossed_bounds()).then(|| Relaxation::new(self, &layout)).flatten();
+        let conflict = || {
+            explain(&self.layout(Bounds::AsRules), |_| f64::NEG_INFINITY).map_or(Failure::NO_ROOM, Failure::Infeasible)
+        };
+        let mut relaxation = relaxation.ok_or_else(conflict)?;
+        let tree = branch::search(&mut relaxation, first_will_do)
+            .ok_or(Failure::Numerical("rounding defeated the search; remove near-identical bonds"))?;
+        let Some(best) = tree.best else {
+            return Ok(if tree.bound > f64::NEG_INFINITY { Search::OutOfTime } else { Search::Impossible });
+        };
+        let weights = relaxation.weights(&best.x);
+        if obligor_math::vector::largest(&weights) > 0.99 * cuts::REACH {
+            return Err(Failure::Unbounded(
+                weights.iter().map(|weight| if weight.abs() > 2.0 { *weight } else { 0.0 }).collect(),
+            ));
+        }
+        // The prices are those of the linear programme in which the same scenarios fall short.
+        let (mut programme, first) = (layout.programme.clone(), layout.programme.rows.len());
+        let cuts: Vec<_> = best.active.iter().filter_map(|space| Some((space, relaxation.origin(space)?))).collect();
+        for (space, _) in &cuts {
+            programme.add_row(
+                Variable::at_most(space.level),
+                relaxation.kept.iter().copied().zip(space.normal.iter().copied()),
+            );
+        }
+        let (solution, mut prices) = (
+            programme.solve(),
+            self.limits.iter().map(|limit| limit.allowance(1).is_none().then_some(0.0)).collect::<Vec<_>>(),
+        );
+        for ((_, (limit, slope)), multiplier) in cuts.iter().zip(&solution.multipliers[first..]) {
+            prices[*limit].iter_mut().for_each(|price| *price += multiplier * slope);
+        }
+        let gains: Vec<f64> = programme.reduced_costs(&solution.multipliers).iter().map(|cost| -cost).collect();
+        let x = layout.columns_for(&weights);
+        let usage = layout.usage(
+            &x,
+            Some(Prices { programme: &programme, x: &solution.x, multipliers: &solution.multipliers, gains: &gains }),
+        );
+        Ok(Search::Found(Funding {
+            objective: self.objective(&weights),
+            gap: (tree.bound - best.value()).max(0.0),
+            weights,
+            usage,
+            prices,
+            nodes: tree.nodes,
+        }))
+    }
+}

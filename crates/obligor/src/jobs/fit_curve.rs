@@ -1,0 +1,144 @@
+//! `obligor fit curve`: a zero curve for each issuer and date.
+
+use clap::Args;
+use obligor_credit::nelson_siegel::{BOUNDS, NAMES, ZeroCurve};
+use obligor_math::watch::progress;
+use obligor_report::{Report, Table, Unit};
+use rayon::prelude::*;
+
+use super::Run;
+use crate::command::values::one_of;
+use crate::context::Context;
+use crate::error::{Result, bad_input};
+use crate::input::yields::YieldInput;
+
+const TENORS: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
+
+#[derive(Args, Clone, Debug)]
+pub struct FitCurve {
+    /// The curve's form: four parameters, or six
+    #[arg(long = "form", value_name = "NAME", default_value = "nelson-siegel", value_parser = one_of(&[("nelson-siegel", 4usize), ("svensson", 6)]))]
+    count: usize,
+    #[command(flatten)]
+    input: YieldInput,
+}
+
+pub fn root_mean_square(errors: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = errors.into_iter().fold((0.0, 0.0), |(sum, count), error| (sum + error * error, count + 1.0));
+    f64::sqrt(sum / count)
+}
+
+impl Run for FitCurve {
+    const NAME: &'static str = "fit curve";
+    const ABOUT: &'static str = "Fit a zero curve to bond prices or yields, for each issuer and date";
+    const EXAMPLE: &'static str = "  obligor example fund --output-dir demo\n  obligor fit curve demo/bonds.csv";
+
+    fn run(&self, context: &mut Context) -> Result<Report> {
+        context.uses("form");
+        let input = self.input.read(context)?;
+        let label = |(issuer, date): &(usize, Option<obligor_tables::Date>)| {
+            format!("{}{}", input.issuers[*issuer], date.map_or(String::new(), |date| format!(" on {date}")))
+        };
+        let (markets, thin): (Vec<_>, Vec<_>) =
+            input.markets.iter().partition(|(_, market)| market.bonds.len() >= self.count);
+        if markets.is_empty() {
+            return Err(bad_input(format!(
+                "No issuer has {} prices or yields on one date, which this form of curve needs. Add some.",
+                self.count
+            )));
+        }
+        context.note_names(
+            &format!("Left out, with fewer than {} points", self.count),
+            &thin.iter().map(|market| label(market.0)).collect::<Vec<_>>(),
+        );
+        let fit = |index: usize| {
+            (
+                progress("fitting curves", index as f64, markets.len() as f64),
+                ZeroCurve::fit(&markets[index].1.bonds, self.count),
+            )
+                .1
+        };
+        let fits: Vec<(ZeroCurve, Vec<f64>)> = (0..markets.len()).into_par_iter().map(fit).collect();
+        let overall = root_mean_square(fits.iter().flat_map(|fit| fit.1.iter().copied()));
+        let mut report = Report::new(
+            Self::NAME,
+            format!(
+                "Fitted {} zero curve{}, with a typical error of {} in yield.",
+                fits.len(),
+                if fits.len() == 1 { "" } else { "s" },
+                Unit::BasisPoints.show(overall)
+            ),
+        );
+        report.fact("status", "", Unit::Text, "optimal");
+        report.fact("error", "", Unit::BasisPoints, overall);
+        let keyed = |key: &str, title: &str, rows: &[usize]| {
+            let dates = rows.iter().map(|&row| markets[row].0.1.map(|date| date.to_string()));
+            Table::new(key, title)
+                .with("issuer", Unit::Text, rows.iter().map(|&row| &input.issuers[markets[row].0.0]))
+                .with("date", Unit::Date, dates)
+        };
+        let all: Vec<usize> = (0..fits.len()).collect();
+        let mut curves = keyed("curves", "Curves", &all);
+        for (k, name) in NAMES[..self.count].iter().enumerate() {
+            curves = curves.with(
+                name,
+                if name.ends_with("decay") { Unit::Plain } else { Unit::Percent },
+                fits.iter().map(|fit| fit.0.0[k]),
+            );
+        }
+        let at_bound = |curve: &ZeroCurve| {
+            (0..self.count)
+                .filter(|&k| BOUNDS[k].is_at_bound(curve.0[k]))
+                .map(|k| NAMES[k])
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let curves = curves
+            .with("points", Unit::Plain, fits.iter().map(|fit| fit.1.len()))
+            .with("error", Unit::BasisPoints, fits.iter().map(|fit| root_mean_square(fit.1.iter().copied())))
+            .with(
+                "at_bound",
+                Unit::Text,
+                fits.iter().map(|fit| Some(at_bound(&fit.0)).filter(|names| !names.is_empty())),
+            );
+        let latest: Vec<usize> = all
+            .iter()
+            .copied()
+            .filter(|&row| markets.get(row + 1).is_none_or(|next| next.0.0 != markets[row].0.0))
+            .collect();
+        let mut zeros = keyed("zero_rates", "Zero rates", &all);
+        for tenor in TENORS {
+            let reaches = |row: usize| markets[row].1.bonds.iter().any(|bond| bond.0.maturity() > 0.9 * tenor);
+            zeros = zeros.with(
+                &if tenor < 1.0 { format!("zero_{}m", 12.0 * tenor) } else { format!("zero_{tenor}y") },
+                Unit::Percent,
+                all.iter().map(|&row| reaches(row).then(|| fits[row].0.zero(tenor))),
+            );
+        }
+        let (rows, places): (Vec<usize>, Vec<usize>) =
+            all.iter().flat_map(|&row| (0..fits[row].1.len()).map(move |k| (row, k))).unzip();
+        let points = || rows.iter().zip(&places).map(|(&row, &k)| (markets[row].1, &fits[row], k));
+        let residuals = keyed("residuals", "Residuals", &rows)
+            .with("name", Unit::Text, points().map(|(market, _, k)| &market.names[k]))
+            .with("years", Unit::Plain, points().map(|(market, _, k)| market.bonds[k].0.maturity()))
+            .with("dirty_price", Unit::Money, points().map(|(market, _, k)| market.bonds[k].1))
+            .with(
+                "model_price",
+                Unit::Money,
+                points().map(|(market, fit, k)| market.bonds[k].0.price(|time| -time * fit.0.zero(time))),
+            )
+            .with("yield_error", Unit::BasisPoints, points().map(|(_, fit, k)| fit.1[k]))
+            .with_if(!input.by_tenor, "accrued", Unit::Plain, points().map(|(market, _, k)| market.bonds[k].0.accrued))
+            .with_if(
+                !input.by_tenor,
+                "given_accrued",
+                Unit::Plain,
+                points().map(|(market, _, k)| market.given_accrued[k]),
+            );
+        report.view(curves.top("Latest curves", &latest, 20, &[]));
+        report.view(zeros.top("Their zero rates, continuously compounded", &latest, 20, &[]));
+        report.view(residuals.top("Largest residuals", &residuals.ranked("yield_error", f64::abs), 8, &[]));
+        report.tables.extend([curves, zeros, residuals]);
+        Ok(report)
+    }
+}
