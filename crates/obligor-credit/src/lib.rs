@@ -5,6 +5,7 @@
 pub mod bond;
 pub mod calendar;
 pub mod cds;
+pub mod contagion;
 pub mod curve;
 pub mod gaussian;
 pub mod horizon;

@@ -3,6 +3,7 @@
 //! Internal to `obligor`: nothing here is a stable interface.
 
 pub mod allocate;
+pub mod equity_credit;
 pub mod fund;
 pub mod invest;
 pub mod limits;

@@ -2,11 +2,13 @@
 
 pub mod bond_model;
 pub mod bonds;
+pub mod calibration;
 pub mod columns;
 pub mod correlations;
 pub mod credits;
 pub mod dependence;
 pub mod discount;
+pub mod firms;
 pub mod history;
 pub mod holdings;
 pub mod limit_syntax;

@@ -155,7 +155,9 @@ impl YieldInput {
         for ((tenors, column), rates) in columns.iter().zip(rates) {
             for (row, rate) in rates.into_iter().enumerate().filter_map(|(row, rate)| Some((row, rate?))) {
                 let When::Years(tenor @ 0.001..) = tenors[row] else {
-                    return Err(table.row_fault(row, "the tenor is not a term above zero. Write it as 6M or 5Y").into());
+                    return Err(table
+                        .row_fault(row, "the tenor is not a term above zero. Write it as 6M or 5Y")
+                        .into());
                 };
                 let (name, periods) = (format!("{}Y", (tenor * 1e3).round() / 1e3), f64::from(frequency));
                 if markets.markets.get(&keys[row]).is_some_and(|market| market.names.contains(&name)) {

@@ -20,6 +20,8 @@ const STARTERS: &[(&str, Files)] = &[
     starter!("invest": "invest.toml", "universe.csv"),
     starter!("allocate": "allocate.toml", "banks.csv"),
     starter!("fund": "fund.toml", "bonds.csv", "liabilities.csv", "model.toml"),
+    starter!("equity-credit": "equity-credit.toml", "firms.csv"),
+    starter!("fit-contagion": "fit-contagion.toml", "curves.csv"),
     starter!("fit-bonds": "fit-bonds.toml", "yields.csv"),
     starter!("fit-shocks": "fit-shocks.toml", "history.csv"),
 ];

@@ -3,8 +3,10 @@
 mod allocate;
 mod answer;
 mod cds;
+mod equity_credit;
 pub mod example;
 mod fit_bonds;
+mod fit_contagion;
 mod fit_curve;
 mod fit_shocks;
 mod fund;
@@ -48,9 +50,11 @@ pub fn all() -> Vec<Entry> {
         entry::<invest::Invest>(),
         entry::<allocate::Allocate>(),
         entry::<fund::Fund>(),
+        entry::<equity_credit::EquityCredit>(),
         entry::<cds::Cds>(),
         entry::<fit_curve::FitCurve>(),
         entry::<fit_bonds::FitBonds>(),
+        entry::<fit_contagion::FitContagion>(),
         entry::<fit_shocks::FitShocks>(),
     ]
 }

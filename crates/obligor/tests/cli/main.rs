@@ -3,6 +3,8 @@
 mod allocate;
 mod cds;
 mod docs;
+mod equity_credit;
+mod fund;
 mod invest;
 mod mandate;
 mod runs;
