@@ -124,13 +124,13 @@ fn quotes_made_from_table_2_calibrate_back() {
         .flat_map(|firm| [1.0, 5.0, 7.0, 10.0].map(|maturity| Contract { firm, maturity, coupon: 0.0 }))
         .collect();
     for _ in 0..3 {
-        let prices = market.price(&quotes, Sampling { seed: 7, ..sampling });
+        let prices = market.price(&quotes, Sampling { seed: 7, ..SAMPLING });
         quotes.iter_mut().zip(prices).for_each(|(quote, price)| quote.coupon += price[0] / price[2]);
     }
     let fit = market.calibrate(&quotes, 0.01, sampling);
     assert!(fit.converged);
     self::market(&fit.parameters)
-        .price(&quotes, sampling)
+        .price(&quotes, Sampling { seed: 7, ..SAMPLING })
         .iter()
         .for_each(|price| assert_near(price[0] / price[2], 0.0, 5e-5));
 }

@@ -2,16 +2,19 @@
 //!
 //! Internal to `obligor`: nothing here is a stable interface.
 
+pub mod chart;
 pub mod csv;
+pub mod html;
 pub mod json;
 mod table;
 pub mod terminal;
 mod value;
+pub mod workbook;
 
 pub use table::{Column, Table};
 pub use value::{Unit, Value};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Fact {
     /// Its field in JSON.
     pub key: String,
@@ -21,7 +24,7 @@ pub struct Fact {
     pub unit: Unit,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Report {
     pub job: String,
     /// The answer in a sentence.

@@ -2,7 +2,7 @@
 
 use crate::{Unit, Value};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Column {
     pub key: String,
     pub unit: Unit,
@@ -19,7 +19,7 @@ impl Column {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Table {
     pub key: String,
     pub title: String,

@@ -2,7 +2,7 @@
 
 use crate::Table;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Value {
     Missing,
     /// Finite.
@@ -14,7 +14,7 @@ pub enum Value {
 }
 
 /// How a value is shown. Data formats always hold plain fractions and amounts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Unit {
     Text,
     /// Text in the form 2024-12-31.

@@ -90,7 +90,7 @@ fn main() {
         let prices = market.price(&quotes, Sampling { seed: 9, most_paths: 32_768, ..sampling });
         quotes.iter_mut().zip(prices).for_each(|(quote, price)| quote.coupon += price[0] / price[2]);
     }
-    let (time, fit) = best_of(1, || market.calibrate(&quotes, 0.01, Sampling { most_paths: 4096, ..sampling }));
+    let (time, fit) = best_of(1, || market.calibrate(&quotes, 0.01, Sampling { most_paths: 8192, ..sampling }));
     println!(
         "one day's calibration: {time:.2} s, {} steps, largest error {:.3} bp",
         fit.changes.len(),

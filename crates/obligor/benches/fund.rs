@@ -64,8 +64,8 @@ fn plain(mps: &str, seconds: f64) -> String {
     }
     let mut options = SolveOptions::default();
     (options.time_limit, options.mip_gap) = (Some(Duration::from_secs_f64(seconds)), 1e-3);
-    let (time, _) = best_of(1, || problem.solve_with(options.clone()));
-    format!("{time:.1} s{}", if time >= seconds { ", unfinished" } else { "" })
+    let (time, outcome) = best_of(1, || problem.solve_with(options.clone()));
+    format!("{time:.1} s, {:.200}", format!("{outcome:?}"))
 }
 
 fn main() {

@@ -15,11 +15,13 @@ use sha2::{Digest, Sha256};
 
 use crate::command::common::Common;
 use crate::error::{Result, bad_input};
+use crate::input::frame::Frame;
 
 /// A table that is not a file.
 #[derive(Clone)]
 pub enum Inline {
     Text(Arc<str>),
+    Frame(Arc<Frame>),
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +40,10 @@ pub struct Context {
     pub settings: Vec<Recorded>,
     /// Files that no output may replace.
     pub protected: Vec<PathBuf>,
+    /// When dates are shared among machines: which share this run works on, and of how many.
+    pub part: Option<(usize, usize)>,
+    /// The dates that have been worked, here or elsewhere.
+    pub finished: serde_json::Map<String, Json>,
     notes: Vec<String>,
     warnings: Vec<String>,
     /// The setting, the file and its hash.
@@ -67,6 +73,8 @@ impl Context {
             inline,
             settings,
             protected: vec![],
+            part: None,
+            finished: serde_json::Map::new(),
             notes: vec![],
             warnings: vec![],
             inputs: vec![],
@@ -74,6 +82,26 @@ impl Context {
             described,
             piped: None,
         }
+    }
+
+    pub fn is_mine(&self, unit: usize) -> bool {
+        self.part.is_none_or(|(index, count)| unit % count == index)
+    }
+
+    /// A context for one of many dates that are worked side by side.
+    pub fn branch(&self) -> Self {
+        Self {
+            described: self.described.clone(),
+            ..Self::new(self.common.clone(), self.inline.clone(), self.settings.clone())
+        }
+    }
+
+    pub fn absorb(&mut self, branch: &Self) {
+        self.settings = branch.settings.clone();
+        branch.notes.iter().for_each(|note| self.note(note));
+        branch.warnings.iter().for_each(|warning| self.warn(warning));
+        self.inputs.extend(branch.inputs.iter().cloned());
+        self.inputs.dedup();
     }
 
     pub fn note(&mut self, note: impl Into<String>) {
@@ -148,6 +176,7 @@ impl Context {
         let inline = self.inline.get(path).cloned();
         let source: Box<dyn Read> = match &inline {
             Some(Inline::Text(text)) => Box::new(text.as_bytes()),
+            Some(Inline::Frame(_)) => return Err(bad_input(format!("`{setting}` takes a file, not a table."))),
             None if path == Path::new("-") => Box::new(std::io::stdin()),
             None => Box::new(obligor_tables::open(path)?),
         };
@@ -176,7 +205,22 @@ impl Context {
         }
         let (path, sheet) = split_sheet(path);
         options.sheet = sheet.or(options.sheet);
-        let book = self.open(setting, &path, |name, reader| Ok(read_bytes(name, reader, &options)?))?;
+        let of_frame = |name: &str, frame: &Frame| {
+            Ok(Book::from_grid(name, frame.grid(), &Options { header_row: Some(1), ..options.clone() })?)
+        };
+        let book = match self.inline.get(&path).cloned() {
+            Some(Inline::Frame(frame)) => {
+                let name = path.display().to_string();
+                let (book, hash) = rayon::join(|| of_frame(&name, &frame), || frame.hash());
+                self.uses(setting);
+                self.inputs.push((setting.to_owned(), name, hash));
+                book?
+            }
+            _ if path.extension().is_some_and(|ending| ending == "json") => {
+                self.open(setting, &path, |name, reader| of_frame(name, &Frame::of_result(name, reader)?))?
+            }
+            _ => self.open(setting, &path, |name, reader| Ok(read_bytes(name, reader, &options)?))?,
+        };
         self.uses("encoding decimal date-order separator header-row column");
         if book.tables[0].sheet().is_some() {
             self.uses("sheet");

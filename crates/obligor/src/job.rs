@@ -1,9 +1,6 @@
 //! A command and its settings, for programs.
 
 use std::fmt::Display;
-use std::sync::Arc;
-
-use obligor_math::watch::Watcher;
 
 use crate::command::{Request, Setting};
 use crate::context::Inline;
@@ -14,9 +11,8 @@ use crate::{Error, Outcome};
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Job {
-    command: String,
-    settings: Vec<(String, Setting)>,
-    watcher: Option<Arc<dyn Watcher>>,
+    pub(crate) command: String,
+    pub(crate) settings: Vec<(String, Setting)>,
 }
 
 impl std::fmt::Debug for Job {
@@ -28,7 +24,7 @@ impl std::fmt::Debug for Job {
 impl Job {
     /// A command such as `"invest"` or `"fit shocks"`.
     pub fn new(command: &str) -> Self {
-        Self { command: command.to_owned(), settings: Vec::new(), watcher: None }
+        Self { command: command.to_owned(), settings: Vec::new() }
     }
 
     /// Gives a setting a number, a word or a path. Call it again for a flag that may be repeated.
@@ -48,6 +44,6 @@ impl Job {
     /// Runs the job, and writes any files that its settings ask for.
     pub fn run(&self) -> Result<Outcome, Error> {
         let request = Request::from_settings(&self.command, self.settings.clone()).map_err(|fault| fault.0)?;
-        request.run(self.watcher.clone()).map(|report| Outcome { report }).map_err(|fault| fault.0)
+        request.run(None).map(|report| Outcome { report }).map_err(|fault| fault.0)
     }
 }

@@ -11,6 +11,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod charts;
 mod command;
 mod context;
 mod error;
@@ -25,8 +26,5 @@ pub use error::Error;
 pub use job::Job;
 pub use outcome::{Outcome, Status};
 
-/// For the binary and the Python package. Not a stable interface.
 #[doc(hidden)]
-pub mod internal {
-    pub use crate::command::console::main;
-}
+pub mod internal;

@@ -4,14 +4,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use obligor_report::{Report, csv, json};
+use obligor_report::{Report, csv, html, json, workbook};
 
 use crate::error::{Result, bad_input};
 
 /// Held while temporary files exist, so that an interrupt waits until they are in place or gone.
 pub static WRITING: Mutex<()> = Mutex::new(());
 
-const ENDINGS: [&str; 3] = ["json", "csv", "toml"];
+const ENDINGS: [&str; 5] = ["html", "xlsx", "json", "csv", "toml"];
 
 fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -44,12 +44,20 @@ pub fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     }
 }
 
+pub fn page(report: &Report) -> String {
+    html::render(report, &crate::charts::of(report))
+}
+
 pub fn save(report: &Report, paths: &[PathBuf], directory: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
     let mut files = Vec::new();
     for path in paths {
         check(path, inputs)?;
         let bytes = match (ending(path).as_str(), report.tables.first()) {
             ("csv", Some(table)) => csv::render(table),
+            ("html", _) => page(report).into_bytes(),
+            ("xlsx", _) => workbook::render(report).map_err(|reason| {
+                bad_input(format!("{} cannot be written: {reason} Use --output-dir.", path.display()))
+            })?,
             ("toml", _) => report
                 .model
                 .clone()

@@ -221,9 +221,12 @@ impl Remainder<'_> {
                     * (total - rates[lookup.firm] - lookup.others[defaults])
                     * f64::from(pair[0] + (place - node as f32) * (pair[1] - pair[0]));
             }
+            if date + 1 == self.dates {
+                break;
+            }
             // A default raises the others' hazards for the rest of its step, which may bring more.
             let (before, mut extra) = (defaults, 0.0);
-            while date + 1 < self.dates {
+            for _ in 0..=count {
                 let (mut crossed, hazards) = (0u64, if extra > 0.0 { &boosted[..] } else { &self.growths[before] });
                 for ((((((next, price), free), hazard), inflow), scale), ceiling) in next
                     .iter_mut()

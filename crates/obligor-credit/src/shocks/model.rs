@@ -120,6 +120,31 @@ impl ShockModel {
         Self { hazards, own_rates, factors: Vec::new(), shocks }
     }
 
+    /// The same hazards, with this share of each one's own part moved to its factors. `None` if there are no factors.
+    pub fn more_dependent(&self, share: f64) -> Option<Self> {
+        let (hazards, own) = (self.hazards(), self.own_rates());
+        let raised = |factor: &Factor| {
+            let loading = |member: &Member| {
+                (
+                    member.issuer,
+                    member.loading
+                        * (1.0
+                            + share * own[member.issuer] / (hazards[member.issuer] - own[member.issuer]).max(1e-300)),
+                )
+            };
+            let loadings: Vec<(usize, f64)> = factor.members().iter().map(loading).collect();
+            let needed = loadings.iter().map(|&(issuer, loading)| loading * hazards[issuer]).fold(0.0, f64::max);
+            Factor::new(factor.intensity().max(1.01 * needed), factor.jumps(), loadings, hazards).ok()
+        };
+        let factors: Vec<Factor> = self
+            .factors()
+            .iter()
+            .map(raised)
+            .collect::<Option<_>>()
+            .filter(|factors: &Vec<Factor>| !factors.is_empty())?;
+        Self::with_factors(hazards.to_vec(), factors).ok()
+    }
+
     pub fn hazards(&self) -> &[f64] {
         &self.hazards
     }

@@ -125,7 +125,7 @@ impl<'a> Problem<'a> {
         (diffusion, wealth)
     }
 
-    fn growth_of(&self, diffusion: &[f64], wealth: &[f64]) -> f64 {
+    pub fn growth_of(&self, diffusion: &[f64], wealth: &[f64]) -> f64 {
         let defaults: f64 =
             (0..wealth.len()).map(|n| self.hazards[n] * wealth[n].ln() - self.intensities[n] * (wealth[n] - 1.0)).sum();
         self.market.rate + dot(diffusion, &self.premia) - 0.5 * dot(diffusion, &self.covariance.times(diffusion))

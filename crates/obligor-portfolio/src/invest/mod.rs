@@ -6,6 +6,7 @@
 mod arbitrage;
 mod cushion;
 mod exact;
+mod mean_variance;
 mod objective;
 pub mod sgd;
 

@@ -24,7 +24,7 @@ pub struct Common {
     /// Print the whole result as JSON instead of the summary
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Write the result as .json, its main table as .csv, or a fitted model as .toml; may be repeated
+    /// Write the result as .html, .xlsx or .json, its main table as .csv, or a fitted model as .toml; may be repeated
     #[arg(long, value_name = "PATH", help_heading = "Output")]
     pub output: Vec<PathBuf>,
     /// Write every table of the result to this folder as CSV

@@ -38,6 +38,9 @@ pub struct Request {
     matches: ArgMatches,
     inline: HashMap<PathBuf, Inline>,
     problem: Option<PathBuf>,
+    /// With a part, the report's `model` is the dates that were worked, and no file is written.
+    pub part: Option<(usize, usize)>,
+    pub finished: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Entry {
@@ -132,7 +135,7 @@ impl Request {
             .clone()
             .try_get_matches_from(words)
             .map_err(|error| bad_input(format!("{place}{}", usage_fault(&error))))?;
-        Ok(Self { entry, command, matches, inline, problem })
+        Ok(Self { entry, command, matches, inline, problem, part: None, finished: serde_json::Map::new() })
     }
 
     /// From a command line that has been parsed once, and may name a problem file.
@@ -166,8 +169,11 @@ impl Request {
             .map_err(|error| bad_input(format!("Threads cannot be started: {error}. Give a smaller --threads.")))?;
         let work = || {
             let mut context = Context::new(common.clone(), self.inline, record::settings(&self.command, &self.matches));
-            context.protected = inputs.clone();
+            (context.protected, context.part, context.finished) = (inputs.clone(), self.part, self.finished);
             let report = (self.entry.run)(&self.matches, &mut context)?;
+            if self.part.is_some() {
+                return Ok(Report { model: Some(serde_json::Value::from(context.finished).to_string()), ..report });
+            }
             let report = context.finish(report)?;
             crate::output::save(&report, &common.output, common.output_dir.as_deref(), &inputs)?;
             Ok(report)

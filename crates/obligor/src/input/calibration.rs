@@ -22,7 +22,7 @@ pub struct Calibrating {
     #[arg(long, value_name = "NUMBER", default_value = "0.01", value_parser = values::positive, help_heading = "Calibration")]
     step_tolerance: f64,
     /// The paths of each calibration step
-    #[arg(long, value_name = "COUNT", default_value = "4096", value_parser = values::count(64, 10_000_000), help_heading = "Calibration")]
+    #[arg(long, value_name = "COUNT", default_value = "8192", value_parser = values::count(64, 10_000_000), help_heading = "Calibration")]
     calibration_samples: usize,
     /// Keep each finished day in this file, and skip the days that it already holds
     #[arg(long, value_name = "PATH", help_heading = "Calibration")]
@@ -63,13 +63,16 @@ impl Calibrating {
         );
         let found = saved
             .get(&key)
+            .or(context.finished.get(&key))
             .and_then(|day| from_value(day.clone()).ok())
             .map(|(parameters, errors, changes, converged)| Calibration { parameters, errors, changes, converged });
         let fit = found
             .filter(|fit| fit.errors.len() == quotes.len() && fit.parameters.len() == day.market.firms.len())
             .unwrap_or_else(|| day.market.calibrate(&quotes, self.step_tolerance, sampling));
-        if let Some(path) = self.resume.as_ref().filter(|_| !saved.contains_key(&key)) {
-            saved.insert(key, json!([fit.parameters, fit.errors, fit.changes, fit.converged]));
+        let record = json!([fit.parameters, fit.errors, fit.changes, fit.converged]);
+        context.finished.insert(key.clone(), record.clone());
+        if let Some(path) = self.resume.as_ref().filter(|_| !saved.contains_key(&key) && context.part.is_none()) {
+            saved.insert(key, record);
             context.write(path, json!({ "format": 1, KEY: saved }).to_string().into_bytes())?;
         }
         day.market

@@ -32,6 +32,14 @@ pub struct Correlations {
 }
 
 impl Correlations {
+    /// With this share of the way to one added.
+    pub fn raised(&self, share: f64, context: &mut Context) -> Self {
+        let raise = |correlation: f64| correlation + share * (1.0 - correlation);
+        Self {
+            correlation: Some(raise(context.setting("correlation", self.correlation, 0.3))),
+            sector_correlation: self.sector_correlation.map(raise),
+        }
+    }
     /// The model in which each issuer has this default probability, with one correlation or sectors.
     pub fn model(
         &self,
@@ -90,7 +98,7 @@ pub struct Credits {
         conflicts_with_all = ["by_shocks", "correlation", "sector_correlation", "factors", "loadings", "shocks", "history"])]
     joint: Option<PathBuf>,
     #[command(flatten)]
-    correlations: Correlations,
+    pub correlations: Correlations,
     #[command(flatten)]
     dependence: Dependence,
 }
@@ -104,6 +112,24 @@ fn severity(text: &str) -> std::result::Result<Severity, String> {
 }
 
 impl Credits {
+    /// Under common shocks and under Gaussian correlations, with the same marginals and no interest.
+    pub fn read_both(&self, snapshot: &mut Snapshot, context: &mut Context) -> Result<[CreditBook; 2]> {
+        if self.joint.is_some() || self.by_shocks.is_some() {
+            return Err(bad_input(
+                "`risk` always shows common shocks beside the Gaussian model. Leave out --joint and --model.",
+            ));
+        }
+        let mut shocks = Self { by_shocks: Some(true), ..self.clone() }.read(snapshot, context)?;
+        shocks.credits.iter_mut().for_each(|credit| credit.rate = 0.0);
+        let model = self.correlations.model(
+            &shocks.model.probabilities(),
+            &snapshot.table,
+            &Issuers::read(snapshot)?,
+            context,
+        )?;
+        Ok([shocks.clone(), CreditBook { model: DefaultModel::Gaussian(model), ..shocks }])
+    }
+
     /// Names with no default probability are left out of the snapshot.
     pub fn read(&self, snapshot: &mut Snapshot, context: &mut Context) -> Result<CreditBook> {
         let Dependence { factors, loadings, shocks, history, .. } = &self.dependence;

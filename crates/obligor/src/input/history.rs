@@ -89,6 +89,7 @@ impl SpreadHistory {
             series.retain(|(_, spread)| *spread > 0.0);
         }
         context.note_names("Series with negative values, which are not spreads and were not used", &signed);
+        super::plausibility::history(&panel, &series, context);
         let sector = table.find(SECTOR)?;
         Ok(Self { sectors: (0..series.len()).map(|name| panel.label(name, sector?)).collect(), series, panel })
     }

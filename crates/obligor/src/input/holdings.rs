@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use obligor_tables::{Field, quoted};
+use obligor_tables::{Field, Table, quoted};
 
 use super::columns::{Numbers, Range, join};
 use super::snapshot::Snapshot;
@@ -15,8 +15,7 @@ const AMOUNT: Field = Field("amount", &["value", "marketvalue", "nominal", "noti
 /// A weight for each of the snapshot's rows. `value` is the portfolio's, for holdings given in money.
 pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut Context) -> Result<Vec<f64>> {
     let table = context.table("holdings", path, |table| table.has(WEIGHT) || table.has(AMOUNT))?;
-    let column = table.name_column()?;
-    let names = table.names(column)?;
+
     let (sizes, scale) = match (table.has(WEIGHT) || !table.has(AMOUNT), value) {
         (true, _) => (Numbers::rates(&table, WEIGHT, Range(-1000.0, 1000.0), 1.5)?, 1.0),
         (false, Some(value)) => (Numbers::read(&table, AMOUNT, Range::ANY)?, value),
@@ -26,8 +25,14 @@ pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut 
                 .into());
         }
     };
-    let mut weights = vec![0.0; snapshot.names.len()];
-    for (row, size) in sizes.all()?.into_iter().enumerate().filter(|&(_, size)| size != 0.0) {
+    place(&table, sizes.all()?, scale, snapshot)
+}
+
+/// A table's sizes over `scale`, in the order of the snapshot's rows.
+pub fn place(table: &Table, sizes: Vec<f64>, scale: f64, snapshot: &Snapshot) -> Result<Vec<f64>> {
+    let column = table.name_column()?;
+    let (names, mut weights) = (table.names(column)?, vec![0.0; snapshot.names.len()]);
+    for (row, size) in sizes.into_iter().enumerate().filter(|&(_, size)| size != 0.0) {
         let same = |input: &&(String, _)| obligor_tables::name_key(&input.0) == obligor_tables::name_key(&names[row]);
         if let Some((_, Err(reason))) =
             snapshot.names.find(&names[row]).is_none().then(|| snapshot.inputs.iter().find(same)).flatten()
@@ -38,7 +43,7 @@ pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut 
             );
             return Err(table.cell_fault(row, column, problem).into());
         }
-        weights[join(&snapshot.names, &snapshot.table.source(), &table, row, column)?] = size / scale;
+        weights[join(&snapshot.names, &snapshot.table.source(), table, row, column)?] = size / scale;
     }
     Ok(weights)
 }

@@ -48,6 +48,12 @@ pub struct Limits {
     /// The portfolio's value, to state results in money
     #[arg(long, value_name = "AMOUNT", value_parser = values::positive, help_heading = "Limits")]
     pub amount: Option<f64>,
+    /// The smallest trade in nominal, where the table has no min_piece
+    #[arg(long, value_name = "AMOUNT", value_parser = values::positive, help_heading = "Trades")]
+    pub min_piece: Option<f64>,
+    /// The step in nominal above that, where the table has no increment
+    #[arg(long, value_name = "AMOUNT", value_parser = values::positive, help_heading = "Trades")]
+    pub increment: Option<f64>,
 }
 
 /// The shared limits with their files read, ready for any date's rows.

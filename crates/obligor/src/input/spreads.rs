@@ -8,7 +8,7 @@ use crate::error::Result;
 pub const MID: [&str; 10] =
     ["spread", "", "cds", "cdsspread", "parspread", "quotedspread", "mid", "spreadmid", "midspread", "convspread"];
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
@@ -71,5 +71,6 @@ pub fn read(table: &Table, columns: &[usize], context: &mut Context) -> Result<V
                 .into());
         }
     }
+    super::plausibility::curves(table, columns, &spreads, context);
     Ok(spreads)
 }

@@ -34,10 +34,16 @@ impl Run for FitContagion {
         let (history, mut days) = (self.firms.read(context)?, Vec::new());
         let range = history.days(context)?;
         for index in range.clone() {
+            if !context.is_mine(index) {
+                continue;
+            }
             progress("calibrating", days.len() as f64, range.len() as f64);
             let mut day = history.day(index, true, context)?;
             let fit = self.calibrating.run(&mut day, context)?;
             days.push((day, fit));
+        }
+        if context.part.is_some() {
+            return Ok(Report::default());
         }
         calibration::warn(days.iter().map(|day| (&day.0, &day.1)), context);
         let names: Names = days.iter().flat_map(|day| day.0.snapshot.names.iter()).collect();

@@ -2,6 +2,7 @@
 
 mod allocate;
 mod answer;
+mod backtest;
 mod cds;
 mod equity_credit;
 pub mod example;
@@ -10,7 +11,10 @@ mod fit_contagion;
 mod fit_curve;
 mod fit_shocks;
 mod fund;
+mod inspect;
 mod invest;
+mod risk;
+mod trades;
 
 use clap::{ArgMatches, Args, Command};
 use obligor_report::Report;
@@ -51,6 +55,9 @@ pub fn all() -> Vec<Entry> {
         entry::<allocate::Allocate>(),
         entry::<fund::Fund>(),
         entry::<equity_credit::EquityCredit>(),
+        entry::<risk::Risk>(),
+        entry::<backtest::Backtest>(),
+        entry::<inspect::Inspect>(),
         entry::<cds::Cds>(),
         entry::<fit_curve::FitCurve>(),
         entry::<fit_bonds::FitBonds>(),

@@ -2,11 +2,14 @@
 
 mod allocate;
 mod cds;
+mod decisions;
 mod docs;
 mod equity_credit;
 mod fund;
 mod invest;
 mod mandate;
+mod pages;
+mod reading;
 mod runs;
 mod sandbox;
 mod shocks;

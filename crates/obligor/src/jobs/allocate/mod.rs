@@ -1,6 +1,6 @@
 //! `obligor allocate`: the least risky split over counterparties or scenario columns.
 
-mod exposure;
+pub mod exposure;
 mod measures;
 mod report;
 mod tails;
@@ -14,6 +14,7 @@ use obligor_portfolio::limits::Side;
 use obligor_portfolio::risk::RiskMeasure;
 use obligor_report::Report;
 
+use super::trades::{self, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -87,6 +88,38 @@ impl Run for Allocate {
         let mut report = report::build(&solved, self.seeks_return, tail);
         self.tails.add(&mut report, &solved, &self.measures, context)?;
         report::finish(&mut report, &solved);
+        let judge =
+            |weights: &[f64]| {
+                let (law, mut checks) = (&exposure.law, vec![trades::fully_invested(weights)]);
+                let earned = law.expected_return(weights);
+                checks.extend(
+                    problem.risk_limits.iter().map(|limit| {
+                        (limit.name.clone(), Side::AtMost, limit.level, law.risk(&limit.measure, weights))
+                    }),
+                );
+                checks.extend(self.min_return.map(|level| {
+                    (LEAST_RETURN.to_owned(), Side::AtLeast, level, earned - mandate.trading_cost(weights))
+                }));
+                (
+                    Some(
+                        (1.0 - problem.risk_weight) * earned
+                            - problem.risk_weight * law.risk(&problem.measure, weights)
+                            - mandate.trading_cost(weights),
+                    ),
+                    checks,
+                )
+            };
+        let (snapshot, weights) = (&exposure.snapshot, &allocation.weights);
+        Trades {
+            flags: &self.limits,
+            snapshot,
+            mandate: &mandate,
+            weights,
+            instrument: &|_| (trades::EXPOSURE, 1.0),
+            judge: &judge,
+            cost_scale: 1.0,
+        }
+        .add(&mut report, context)?;
         Ok(report)
     }
 }

@@ -42,8 +42,8 @@ impl Safety {
         Ok(held.map(Some))
     }
 
-    /// `None` if nothing is limited.
-    pub fn read(&self, snapshot: &Snapshot, context: &mut Context) -> Result<Option<Mandate>> {
+    /// The mandate, and whether it limits anything.
+    pub fn read(&self, snapshot: &Snapshot, context: &mut Context) -> Result<(Mandate, bool)> {
         let (stated, count, mut whole) =
             (self.limits.stated(context)?, snapshot.names.len(), Mandate { positions: Vec::new(), limits: Vec::new() });
         for (side, holdings) in self.holdings(snapshot, context)?.into_iter().enumerate() {
@@ -77,6 +77,6 @@ impl Safety {
         };
         let limited = !whole.limits.is_empty() || whole.positions.iter().any(bounded);
         context.uses(if limited { "cushion limits-on" } else { "cushion" });
-        Ok((limited || self.cushion.is_some()).then_some(whole))
+        Ok((whole, limited || self.cushion.is_some()))
     }
 }

@@ -10,10 +10,12 @@ use obligor_credit::calendar::years_between;
 use obligor_credit::contagion::calibrate::Calibration;
 use obligor_credit::contagion::{Contract, Sampling, Valuation};
 use obligor_math::watch::progress;
-use obligor_portfolio::equity_credit::{Influences, Limited, Problem, Singular};
+use obligor_portfolio::equity_credit::{Influences, Limited, Positions, Problem, Singular};
+use obligor_portfolio::limits::Side;
 use obligor_report::Report;
 use obligor_tables::{Field, Table, quoted};
 
+use super::trades::{self, Trades};
 use super::{Run, answer};
 use crate::command::values;
 use crate::context::Context;
@@ -67,6 +69,7 @@ struct Solved {
     free_growth: Option<f64>,
     wealth: Vec<f64>,
     influences: Influences,
+    trades: Report,
     /// The horizon, and the parts of the expected utility.
     utility: (f64, [(f64, f64); 3]),
 }
@@ -86,6 +89,9 @@ impl Run for EquityCredit {
             .transpose()?;
         let (range, has_own) = (history.days(context)?, history.table.has(ALPHA));
         for index in range.clone() {
+            if !context.is_mine(index) {
+                continue;
+            }
             progress("dates", solved.len() as f64, range.len() as f64);
             let mut day = history.day(index, parameters.is_none() && !has_own, context)?;
             let (drifts, hazards) = (
@@ -96,13 +102,16 @@ impl Run for EquityCredit {
                 Some(table) => set_parameters(&mut day, &table).map(|()| None)?,
                 None => Some(self.calibrating.run(&mut day, context)?),
             };
+            if context.part.is_some() {
+                continue;
+            }
             solved.push(Solved { calibration, ..self.solve(day, &drifts, &hazards, context)? });
         }
         calibration::warn(
             solved.iter().filter_map(|solved| Some((&solved.day, solved.calibration.as_ref()?))),
             context,
         );
-        Ok(report::build(&solved, self))
+        Ok(if context.part.is_some() { Report::default() } else { report::build(&solved, self) })
     }
 }
 
@@ -167,8 +176,8 @@ impl EquityCredit {
             Singular::Covariance(firm) => fault(firm, "moves exactly as the stocks before it do. Lower the correlations"),
             Singular::Theta(firm) => fault(firm, "has a CDS that the stocks and the other CDS can copy, so Θ is singular. Change its maturity or coupon, or remove it"),
         })?;
-        let mandate = self.limits.read(&day.snapshot, context)?;
-        let best = match &mandate {
+        let (mandate, is_limited) = self.limits.read(&day.snapshot, context)?;
+        let best = match is_limited.then_some(&mandate) {
             None => {
                 Limited { positions: problem.optimum(), growth: problem.best_growth(), gap: 0.0, usage: Vec::new() }
             }
@@ -192,7 +201,51 @@ impl EquityCredit {
             problem.influences(report::ROUNDS),
             (horizon, problem.expected_utility(horizon, seed)),
         );
-        let (intensities, free_growth) = (problem.intensities.clone(), mandate.map(|_| problem.best_growth()));
-        Ok(Solved { day, calibration: None, valuation, intensities, best, free_growth, wealth, influences, utility })
+        let (intensities, free_growth, count) =
+            (problem.intensities.clone(), is_limited.then(|| problem.best_growth()), wealth.len());
+        let judge = |weights: &[f64]| {
+            let (diffusion, wealth) = problem.exposures(&Positions {
+                stocks: weights[..count].to_vec(),
+                notionals: weights[count..].iter().map(|sold| -sold).collect(),
+            });
+            let cushion = (
+                "cushion".to_owned(),
+                Side::AtLeast,
+                self.limits.cushion.unwrap_or(0.0),
+                wealth.iter().copied().fold(1.0, f64::min),
+            );
+            (Some(problem.growth_of(&diffusion, &wealth) - mandate.trading_cost(weights)), vec![cushion])
+        };
+        let weights: Vec<f64> = best
+            .positions
+            .stocks
+            .iter()
+            .copied()
+            .chain(best.positions.notionals.iter().map(|bought| -bought))
+            .collect();
+        let (mut trades, instrument) =
+            (Report::default(), |position: usize| (if position < count { trades::STOCK } else { trades::CDS }, 1.0));
+        Trades {
+            flags: &self.limits.limits,
+            snapshot: &day.snapshot,
+            mandate: &mandate,
+            weights: &weights,
+            instrument: &instrument,
+            judge: &judge,
+            cost_scale: 1.0,
+        }
+        .add(&mut trades, context)?;
+        Ok(Solved {
+            day,
+            calibration: None,
+            valuation,
+            intensities,
+            best,
+            free_growth,
+            wealth,
+            influences,
+            utility,
+            trades,
+        })
     }
 }

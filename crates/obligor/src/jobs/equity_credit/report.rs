@@ -118,6 +118,23 @@ pub fn build(all: &[Solved], flags: &EquityCredit) -> Report {
     positions(&mut report, solved, flags.limits.limits.amount);
     answer::limits(&mut report, &best.usage, Unit::Percent);
     network(&mut report, solved);
+    if let Some((quotes, fit)) = &solved.calibration {
+        let residuals = Table::new("residuals", "Model spread less market spread").with(
+            "name",
+            Unit::Text,
+            quotes.iter().map(|quote| &day.snapshot.names[quote.firm]),
+        );
+        report.tables.push(residuals.with("maturity", Unit::Plain, quotes.iter().map(|quote| quote.maturity)).with(
+            "error",
+            Unit::BasisPoints,
+            &fit.errors,
+        ));
+    }
+    let trades = solved.trades.clone();
+    report.facts.extend(trades.facts);
+    report.tables.extend(trades.tables);
+    report.views.extend(trades.views);
+    report.warnings.extend(trades.warnings);
     if all.len() > 1 {
         history(&mut report, all);
     }

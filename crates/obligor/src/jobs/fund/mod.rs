@@ -10,8 +10,10 @@ use std::time::Duration;
 use clap::Args;
 use obligor_credit::term_structure::Probability;
 use obligor_portfolio::fund::{Account, Check, Outcomes, Plan, Problem, Search};
+use obligor_portfolio::limits::Side;
 use obligor_report::{Report, Unit};
 
+use super::trades::{self, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -102,11 +104,8 @@ impl Run for Fund {
             0.0
         };
         let steps = self.obligations.read(universe.settlement, self.cash_rate, context)?;
-        let mandate = Limits { amount: Some(budget), ..self.limits.clone() }.read(
-            &universe.snapshot,
-            (0.0, f64::INFINITY),
-            context,
-        )?;
+        let flags = Limits { amount: Some(budget), ..self.limits.clone() };
+        let mandate = flags.read(&universe.snapshot, (0.0, f64::INFINITY), context)?;
         let cells = steps.len() as f64
             * (self.samples as f64 * (universe.holdings.len() + 12) as f64 + 4.0 * self.fresh_samples as f64);
         crate::memory::check(8.0 * cells, "Give fewer --samples, --fresh-samples, bonds or dates")?;
@@ -180,7 +179,35 @@ impl Run for Fund {
             check: &check,
             budget,
         };
-        Ok(solved.report(self.tighten))
+        let judge = |weights: &[f64]| {
+            let moments = limits.iter().map(|limit| {
+                (
+                    limit.name.clone(),
+                    Side::AtMost,
+                    limit.level,
+                    limit.moment(&outcomes.account(limit.account, limit.date, weights)),
+                )
+            });
+            (
+                Some(budget * problem.objective(weights)),
+                moments
+                    .chain([("min-cash".to_owned(), Side::AtLeast, self.min_cash, 1.0 - weights.iter().sum::<f64>())])
+                    .collect(),
+            )
+        };
+        let (mut report, instrument) =
+            (solved.report(self.tighten), |bond: usize| (trades::BOND, universe.holdings[bond].price / 100.0));
+        Trades {
+            flags: &flags,
+            snapshot: &universe.snapshot,
+            mandate: &mandate,
+            weights: &funding.weights,
+            instrument: &instrument,
+            judge: &judge,
+            cost_scale: 1.0,
+        }
+        .add(&mut report, context)?;
+        Ok(report)
     }
 }
 

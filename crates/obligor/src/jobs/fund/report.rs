@@ -81,6 +81,16 @@ impl Solved<'_> {
             .with("weight", Unit::Percent, snapshot.column(0.0, |row| weights[row]))
             .with("dirty_price", Unit::Money, known(&|row| holdings[row].price))
             .with("model_price", Unit::Money, known(&|row| model_prices[row]))
+            .with(
+                "yield",
+                Unit::Percent,
+                snapshot.column(Value::Missing, |row| holdings[row].bond.spread_over(|_| 0.0, holdings[row].price)),
+            )
+            .with(
+                "model_yield",
+                Unit::Percent,
+                snapshot.column(Value::Missing, |row| holdings[row].bond.spread_over(|_| 0.0, model_prices[row])),
+            )
             .with("spread_to_model", Unit::BasisPoints, known(&|row| holdings[row].spread))
             .with("accrued", Unit::Plain, known(&|row| holdings[row].bond.accrued))
             .with("left_out", Unit::Text, snapshot.reasons());
@@ -142,6 +152,16 @@ impl Solved<'_> {
             .with("liability", Unit::Money, steps.iter().map(|step| step.liability))
             .with("liabilities_so_far", Unit::Money, steps.iter().map(|step| step.owed))
             .with("cash_received", Unit::Money, dates().map(|(date, _)| mean(Account::Cash, date)))
+            .with(
+                "received_at_1_percent",
+                Unit::Money,
+                dates().map(|(date, _)| budget * check.quantile(Account::Cash, date, 0.01)),
+            )
+            .with(
+                "received_at_99_percent",
+                Unit::Money,
+                dates().map(|(date, _)| budget * check.quantile(Account::Cash, date, 0.99)),
+            )
             .with("mean_cash", Unit::Money, dates().map(|(date, step)| mean(Account::Cash, date) - step.owed))
             .with(
                 "cash_at_1_percent",

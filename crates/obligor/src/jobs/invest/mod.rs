@@ -7,9 +7,10 @@ pub mod universe;
 
 use clap::Args;
 use obligor_portfolio::invest::{Goal, Problem};
-use obligor_portfolio::limits::Mandate;
+use obligor_portfolio::limits::{Mandate, Side};
 use obligor_report::{Report, Unit};
 
+use super::trades::{self, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -121,6 +122,25 @@ impl Run for Invest {
             &portfolio,
             tolerance,
         );
+        let judge = |weights: &[f64]| {
+            let sign = if self.objective == Goal::Utility { 1.0 } else { -1.0 };
+            let mut checks =
+                vec![("cushion".to_owned(), Side::AtLeast, problem.cushion, 1.0 - problem.worst_loss(weights))];
+            checks.extend((sign < 0.0).then(|| trades::fully_invested(weights)));
+            (problem.objective(weights).map(|objective| sign * objective), checks)
+        };
+        let instrument = |_| (if universe.curves.is_empty() { trades::BOND } else { trades::CDS }, 1.0);
+        let (snapshot, mandate, cost_scale) = (&universe.snapshot, &problem.mandate, self.policy.holding_period);
+        Trades {
+            flags: &self.limits,
+            snapshot,
+            mandate,
+            weights: &portfolio.weights,
+            instrument: &instrument,
+            judge: &judge,
+            cost_scale,
+        }
+        .add(&mut report, context)?;
         if !self.sweep.is_empty() {
             let portfolios = problem.sweep(&self.sweep, tolerance).map_err(fault)?;
             report::add_sweep(&mut report, &universe.snapshot, &problem, &self.sweep, &portfolios, tolerance);

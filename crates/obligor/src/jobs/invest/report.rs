@@ -148,6 +148,16 @@ fn positions(solved: &Solved, weights: &[f64], sectors: &Groups) -> Table {
         .with("recovery", Unit::Percent, snapshot.column(Value::Missing, |row| universe.recoveries[row]))
         .with("yield_long", Unit::Percent, earned(&|row| problem.yields[row].long))
         .with("yield_short", Unit::Percent, earned(&|row| problem.yields[row].short))
+        .with(
+            "expected_return_long",
+            Unit::Percent,
+            earned(&|row| problem.yields[row].long - problem.expected_loss(row)),
+        )
+        .with(
+            "expected_return_short",
+            Unit::Percent,
+            earned(&|row| problem.expected_loss(row) - problem.yields[row].short),
+        )
         .with("yield", Unit::Percent, earned(&|row| problem.yield_of(row, weights[row])))
         .with(
             "expected_return",

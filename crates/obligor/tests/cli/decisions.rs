@@ -1,0 +1,77 @@
+//! Trades, risk and backtests.
+
+use crate::sandbox::{Sandbox, assert_close, column, noted, number};
+
+#[test]
+fn trades_are_in_lots_and_limits_are_checked_again() {
+    let sandbox = Sandbox::new(&[
+        ("a.csv", "name,hazard,yield,instrument\nA,1%,3%,bond\nB,1%,0.1%,cds\nC,1%,3%,cds\n"),
+        ("h.csv", "name,amount\nA,33000\n"),
+    ]);
+    let line = "invest a.csv --holdings h.csv --amount 1000000 --min-piece 20000 --increment 10000 --trading-cost 10bp";
+    let result = sandbox.json(line);
+    // 67,000 of A would round up, but 70,000 passes its bound.
+    assert_close(&column(&result, "trades", "nominal"), &[60_000.0, 50_000.0, 100_000.0], 1e-6);
+    assert_close(&column(&result, "trades", "cost"), &[60.0, 50.0, 100.0], 1e-9);
+    assert_eq!(
+        [0, 1, 2].map(|row| result["trades"][row]["side"].as_str().unwrap()),
+        ["buy bond", "buy protection", "sell protection"]
+    );
+    assert!(number(&result["rounding_cost"]) > 0.0);
+    assert!(noted(
+        &sandbox.json(&format!("{line} --limit 'net(name=C) <= 6.8%'")),
+        "After rounding, the trades breach"
+    ));
+}
+
+#[test]
+fn independent_names_have_the_same_risk_in_both_models() {
+    let sandbox = Sandbox::new(&[("a.csv", "name,pd,lgd,weight,loading_global\nA,0.1,0.5,0.6,0\nB,0.2,0.5,0.4,0\n")]);
+    let result = sandbox.json("risk a.csv --correlation 0 --tail 5% --stress-defaults A");
+    // Both default 2% of the time, for 0.5; the rest of the tail is A alone, for 0.3.
+    assert_close(&column(&result, "models", "expected_shortfall"), &[0.38; 2], 1e-9);
+    assert_close(&column(&result, "positions", "shocks_contribution"), &[0.3, 0.08], 1e-9);
+    assert_close(&column(&result, "stresses", "loss_at_once")[3..], &[0.3], 1e-12);
+    assert_close(&column(&result, "stresses", "gaussian_shortfall")[1..2], &[0.38 * 1.4], 1e-9);
+}
+
+#[test]
+fn changing_the_future_changes_no_earlier_position() {
+    let sandbox = Sandbox::starter("fit-shocks");
+    let (line, text) = ("backtest history.csv --hazard-ratio 0.5", sandbox.read("history.csv"));
+    let first = sandbox.json(line);
+    let cut = first["history"][first["date_count"].as_u64().unwrap() as usize / 2]["date"].as_str().unwrap().to_owned();
+    let changed = |row: &str| {
+        if row.starts_with('2') && row[..10] > *cut {
+            format!("{},777\n", row.rsplit_once(',').unwrap().0)
+        } else {
+            format!("{row}\n")
+        }
+    };
+    sandbox.write("history.csv", text.lines().map(changed).collect::<String>());
+    let second = sandbox.json(line);
+    let early = |result: &serde_json::Value| {
+        result["weights"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|row| row["date"].as_str().unwrap() <= &cut)
+            .cloned()
+            .collect::<Vec<_>>()
+    };
+    assert!(early(&first).len() > 20 && early(&first) == early(&second) && first["weights"] != second["weights"]);
+}
+
+#[test]
+fn carry_a_default_and_a_failed_date_are_accounted_by_hand() {
+    let history = "date,name,spread_5y_bp,loading_global\n2021-01-01,A,100,0\n2021-01-01,B,300,0\n2022-01-01,A,100,0\n2022-01-01,B,300,0\n2023-01-01,A,100,0\n2024-01-01,A,,0\n";
+    let sandbox = Sandbox::new(&[
+        ("h.csv", history),
+        ("e.csv", "name,date,recovery\nB,2022-01-02,20%\n"),
+        ("l.csv", "name,loading_global\nA,0\nB,0\n"),
+    ]);
+    let result = sandbox.json("backtest h.csv --from 2021-01-01 --bid-ask 0 --events e.csv --loadings l.csv");
+    let second = 1.02 * (1.005 + 0.015 / 365.0 - 0.4);
+    assert_close(&column(&result, "history", "wealth")[8..], &[1.0, 1.02, second, 1.01 * second], 1e-12);
+    assert_eq!(result["failures"][0]["date"], "2024-01-01");
+}
