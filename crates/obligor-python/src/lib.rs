@@ -82,7 +82,7 @@ fn run(
         };
     }
     let (host, (sender, receiver)) = (Host { stop: stop.clone(), part, finished }, mpsc::channel());
-    std::thread::Builder::new().spawn(move || sender.send(internal::run(&job, host)))?;
+    std::thread::Builder::new().spawn(move || drop(sender.send(internal::run(&job, host))))?;
     let receiver = Mutex::new(receiver);
     // Python handles signals only on its own thread, so that one waits here and looks for them.
     loop {

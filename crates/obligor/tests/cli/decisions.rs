@@ -55,7 +55,7 @@ fn changing_the_future_changes_no_earlier_position() {
             .as_array()
             .unwrap()
             .iter()
-            .filter(|row| row["date"].as_str().unwrap() <= &cut)
+            .filter(|row| row["date"].as_str().unwrap() <= cut.as_str())
             .cloned()
             .collect::<Vec<_>>()
     };
