@@ -44,13 +44,14 @@ fn plain(mps: &str, seconds: f64) -> String {
     }
     let (mut problem, mut terms) =
         (microlp::Problem::new(OptimizationDirection::Minimize), std::collections::BTreeMap::<_, Vec<_>>::new());
-    for (binary, entries) in columns.values() {
+    for (name, (binary, entries)) in &columns {
+        // The column `one` carries the objective's constant.
+        let bounds = if *name == "one" { (1.0, 1.0) } else { (0.0, f64::INFINITY) };
         let cost = entries.iter().filter(|entry| rows[entry.0].0 == "N").map(|entry| entry.1).sum();
-        let variable = if *binary { problem.add_binary_var(cost) } else { problem.add_var(cost, (0.0, f64::INFINITY)) };
+        let variable = if *binary { problem.add_binary_var(cost) } else { problem.add_var(cost, bounds) };
         entries.iter().for_each(|&(row, value)| terms.entry(row).or_default().push((variable, value)));
     }
-    // A fixed column carries the objective's constant, so that the gap is relative to the final value.
-    problem.add_var(-1.0, (1.0, 1.0));
+
     for (row, terms) in terms.into_iter().filter(|(row, _)| rows[row].0 != "N") {
         problem.add_constraint(
             terms,
@@ -65,7 +66,8 @@ fn plain(mps: &str, seconds: f64) -> String {
     let mut options = SolveOptions::default();
     (options.time_limit, options.mip_gap) = (Some(Duration::from_secs_f64(seconds)), 1e-3);
     let (time, outcome) = best_of(1, || problem.solve_with(options.clone()));
-    format!("{time:.1} s, {:.200}", format!("{outcome:?}"))
+    assert!(outcome.is_ok(), "{outcome:?}");
+    format!("{time:.1} s{}", if time >= seconds { ", unfinished" } else { "" })
 }
 
 fn main() {

@@ -16,7 +16,7 @@ const MOST_STEPS: usize = 30;
 const BOUNDS: [Parameter; 3] =
     [Parameter::new(-0.002, 5.0, 1e-3), Parameter::new(0.0, 5.0, 1e-3), Parameter::new(-0.002, 0.5, 1e-3)];
 /// Theorem 4.1 divides by today's intensity.
-const LEAST_INTENSITY: f64 = 1e-4;
+const LEAST_INTENSITY: f64 = 2e-5;
 /// A step that moves no model spread by more than this has settled.
 const SETTLED: f64 = 1e-5;
 
@@ -80,7 +80,11 @@ impl Market {
                     .chain([floor])
                     .collect()
             };
-            at(&least_squares(&residuals, start, &BOUNDS[..start.len()]).x)
+            let firm = at(&least_squares(&residuals, start, &BOUNDS[..start.len()]).x);
+            Firm {
+                alpha: firm.alpha.max(LEAST_INTENSITY - firm.beta / firm.price - firm.gamma * self.defaults as f64),
+                ..firm
+            }
         };
         let alone = |firm: usize| {
             fit(

@@ -112,6 +112,26 @@ fn severity(text: &str) -> std::result::Result<Severity, String> {
 }
 
 impl Credits {
+    /// Each row's spread nearest to five years, if it has one.
+    pub fn spreads(&self, snapshot: &Snapshot, context: &mut Context) -> Result<Vec<Option<f64>>> {
+        let table = &snapshot.table;
+        if !quotes::has_quotes(table)? {
+            return Ok(vec![None; table.len()]);
+        }
+        let curves = quotes::read(
+            table,
+            snapshot.date,
+            &self.recoveries.read(table, context)?,
+            &Conventions::usual(self.recoveries.clone()),
+            context,
+        )?;
+        let distance = |quoted: &quotes::Quoted| (quoted.tenor - 5.0).abs();
+        Ok(curves
+            .iter()
+            .map(|curve| Some(curve.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.spread.mid()))
+            .collect())
+    }
+
     /// Under common shocks and under Gaussian correlations, with the same marginals and no interest.
     pub fn read_both(&self, snapshot: &mut Snapshot, context: &mut Context) -> Result<[CreditBook; 2]> {
         if self.joint.is_some() || self.by_shocks.is_some() {

@@ -9,7 +9,7 @@ use obligor_credit::contagion::subjective::{
 };
 use obligor_credit::contagion::{Contract, Firm, Market};
 use obligor_math::dense::Matrix;
-use obligor_tables::{Date, Field, Panel, Table, column_key, quoted};
+use obligor_tables::{Date, Field, Names, Panel, Table, column_key, quoted};
 
 use super::bonds::yearly_rates;
 use super::columns::{Numbers, Range};
@@ -71,6 +71,7 @@ pub struct FirmHistory<'a> {
     flags: &'a Firms,
     pub table: Table,
     pub panel: Option<Panel>,
+    defaulted: Vec<(String, Option<Date>)>,
     /// By name: prices, market values, and the debt that defines default.
     series: [Vec<Series>; 3],
     /// The index's level and the bill rate.
@@ -148,7 +149,8 @@ impl Firms {
                 series
             }))
         });
-        Ok(FirmHistory { flags: self, economy: economy.transpose()?, table, panel, series })
+        let defaulted = defaulted(panel.as_ref().map_or(&table, |panel| &panel.table))?;
+        Ok(FirmHistory { defaulted, flags: self, economy: economy.transpose()?, table, panel, series })
     }
 }
 
@@ -183,17 +185,13 @@ impl FirmHistory<'_> {
                 None => Snapshot::undated(self.table.clone(), context.common.as_of)?,
             },
         );
-        let (table, alive) = (snapshot.table.clone(), snapshot.names.len());
-        if let Some(column) = table.find_key("defaulted")? {
-            let mark = |row: usize| match column_key(&table.text(row, column)).as_str() {
-                "" | "no" | "false" | "0" => Ok(true),
-                "yes" | "true" | "1" => Ok(false),
-                _ => Err(table.cell_fault(row, column, "it is neither yes nor no. Correct it")),
-            };
-            let marks = (0..alive).map(mark).collect::<std::result::Result<Vec<bool>, _>>()?;
-            snapshot.leave_out("a default behind it", |row| marks[row], context)?;
-        }
-        let defaults = flags.defaults + alive - snapshot.names.len();
+        let gone: Names =
+            self.defaulted.iter().filter(|(_, date)| *date <= snapshot.date).map(|default| &default.0).collect();
+        let alive: Vec<bool> = snapshot.names.iter().map(|name| gone.find(name).is_none()).collect();
+        snapshot.leave_out("a default behind it", |row| alive[row], context)?;
+        let listed = Numbers::read(&snapshot.table, Field("defaults", &[]), Range(0.0, 1e4))?.or(0.0);
+        let defaults = flags.defaults.max(obligor_math::vector::largest(&listed) as usize) + gone.len();
+        (defaults > 0).then(|| context.note(format!("Defaults so far: {defaults}.")));
         snapshot.table.require(PRICE)?;
         if self.panel.is_some() {
             let prices = Numbers::read(&snapshot.table, PRICE, POSITIVE)?.values;
@@ -346,6 +344,19 @@ impl FirmHistory<'_> {
         };
         Ok(Day { market: Market { firms, correlation, rate, defaults }, snapshot, drifts, hazards })
     }
+}
+
+/// The name and date of each row that is marked as defaulted.
+fn defaulted(table: &Table) -> Result<Vec<(String, Option<Date>)>> {
+    let Some(column) = table.find_key("defaulted")? else { return Ok(Vec::new()) };
+    let (names, dates) =
+        (table.name_column()?, table.date_column()?.map_or(Ok(vec![None; table.len()]), |dates| table.dates(dates))?);
+    let marked = |row: usize| match column_key(&table.text(row, column)).as_str() {
+        "" | "no" | "false" | "0" => None,
+        "yes" | "true" | "1" => Some(Ok((table.text(row, names).into_owned(), dates[row]))),
+        _ => Some(Err(table.cell_fault(row, column, "it is neither yes nor no. Correct it").into())),
+    };
+    (0..table.len()).filter_map(marked).collect()
 }
 
 fn tenors(table: &Table) -> Result<Vec<(f64, usize)>> {

@@ -12,8 +12,15 @@ use crate::error::Result;
 const WEIGHT: Field = Field("weight", &["holding", "position"]);
 const AMOUNT: Field = Field("amount", &["value", "marketvalue", "nominal", "notional", "exposure", "ead"]);
 
-/// A weight for each of the snapshot's rows. `value` is the portfolio's, for holdings given in money.
-pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut Context) -> Result<Vec<f64>> {
+/// A weight for each of the snapshot's rows. `value` is the portfolio's, for holdings given in money. `prices`,
+/// unless empty, are per unit of nominal.
+pub fn read(
+    path: &Path,
+    snapshot: &Snapshot,
+    value: Option<f64>,
+    prices: &[f64],
+    context: &mut Context,
+) -> Result<Vec<f64>> {
     let table = context.table("holdings", path, |table| table.has(WEIGHT) || table.has(AMOUNT))?;
 
     let (sizes, scale) = match (table.has(WEIGHT) || !table.has(AMOUNT), value) {
@@ -25,7 +32,11 @@ pub fn read(path: &Path, snapshot: &Snapshot, value: Option<f64>, context: &mut 
                 .into());
         }
     };
-    place(&table, sizes.all()?, scale, snapshot)
+    let mut weights = place(&table, sizes.all()?, scale, snapshot)?;
+    if sizes.column.is_some_and(|column| ["nominal", "notional"].contains(&table.headers()[column].key.as_str())) {
+        weights.iter_mut().zip(prices).for_each(|(weight, price)| *weight *= price);
+    }
+    Ok(weights)
 }
 
 /// A table's sizes over `scale`, in the order of the snapshot's rows.

@@ -90,10 +90,21 @@ impl Limits {
 
     /// The mandate for a snapshot's rows, with these default bounds.
     pub fn read(&self, snapshot: &Snapshot, defaults: (f64, f64), context: &mut Context) -> Result<Mandate> {
+        self.read_priced(snapshot, defaults, &[], context)
+    }
+
+    /// The same, where a unit of nominal costs these prices.
+    pub fn read_priced(
+        &self,
+        snapshot: &Snapshot,
+        defaults: (f64, f64),
+        prices: &[f64],
+        context: &mut Context,
+    ) -> Result<Mandate> {
         let holdings = self
             .holdings
             .as_ref()
-            .map(|path| super::holdings::read(path, snapshot, self.amount, context))
+            .map(|path| super::holdings::read(path, snapshot, self.amount, prices, context))
             .transpose()?;
         self.stated(context)?.mandate(snapshot, defaults, holdings, context)
     }

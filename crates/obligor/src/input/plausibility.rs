@@ -52,9 +52,13 @@ pub fn curves(table: &Table, columns: &[usize], values: &[Vec<Option<f64>>], con
     let mut odd = Vec::new();
     for (k, (&column, spreads)) in columns.iter().zip(values).enumerate() {
         let middle = median(spreads.iter().flatten().copied().collect()).unwrap_or(0.0);
+        // Close to default, a short spread is honestly thousands of times the usual.
+        let tenor_is_long = table.headers()[column].tenor.is_none_or(|tenor| tenor >= 3.0);
         let before = |row: usize| k.checked_sub(1).and_then(|k| values[k][row]).unwrap_or(0.0);
         let rows = (0..table.len()).filter(|&row| {
-            spreads[row].is_some_and(|spread| apart(spread, middle, ACROSS_NAMES) || apart(spread, before(row), SLIP))
+            spreads[row].is_some_and(|spread| {
+                (tenor_is_long && apart(spread, middle, ACROSS_NAMES)) || apart(spread, before(row), SLIP)
+            })
         });
         odd.extend(rows.take(20).map(|row| table.place(row, column)));
     }

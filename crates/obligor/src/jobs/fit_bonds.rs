@@ -241,7 +241,10 @@ fn report(parts: &[Part], correlation: f64) -> Report {
     let (first, last) = (parts[0].dates[0], parts[0].dates[parts[0].dates.len() - 1]);
     let mut report = Report::new(
         FitBonds::NAME,
-        format!("Fitted rates to {} and spreads to {} more, from {first} to {last}.", parts[0].name, parts.len() - 1),
+        format!(
+            "Fitted the model to {}, from {first} to {last}.",
+            listed(&parts.iter().map(|part| &part.name).collect::<Vec<_>>(), 6)
+        ),
     );
     let stopped: Vec<&String> = parts.iter().filter(|part| !part.fit.converged).map(|part| &part.name).collect();
     report.fact("status", "", Unit::Text, if stopped.is_empty() { "optimal" } else { "stopped" });

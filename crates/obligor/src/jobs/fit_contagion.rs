@@ -4,16 +4,19 @@ use clap::Args;
 use obligor_math::random::mean_and_error;
 use obligor_math::special::normal_distribution;
 use obligor_math::watch::progress;
-use obligor_report::{Report, Table, Unit};
-use obligor_tables::Names;
+use obligor_report::{Report, Table, Unit, Value};
+use obligor_tables::{Field, Names};
 
 use super::Run;
 use super::fit_curve::root_mean_square;
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::calibration::{self, Calibrating};
-use crate::input::firms::Firms;
+use crate::input::columns::{COUPON, MATURITY, RATING, SECTOR};
+use crate::input::firms::{Day, Firms};
 
+/// Columns that the fit passes on to `equity-credit`.
+const LIMITS: &str = "min_weight max_weight min_amount max_amount trading_cost min_piece increment";
 const PARAMETERS: [&str; 3] = ["alpha", "beta", "gamma"];
 
 #[derive(Args, Clone, Debug)]
@@ -62,7 +65,7 @@ impl Run for FitContagion {
                 Unit::BasisPoints.show(overall)
             ),
         );
-        let date = |day: &crate::input::firms::Day| day.snapshot.date.map(|date| date.to_string());
+        let date = |day: &Day| day.snapshot.date.map(|date| date.to_string());
         report.fact(
             "status",
             "",
@@ -93,6 +96,24 @@ impl Run for FitContagion {
                 latest().map(|(day, row)| day.hazards[row].as_ref().ok().map(|hazard| hazard.0)),
             )
             .with("recovery", Unit::Percent, latest().map(|(day, row)| day.market.firms[row].recovery));
+        firms = firms.with_if(
+            last.market.defaults > 0,
+            "defaults",
+            Unit::Plain,
+            names.iter().map(|_| last.market.defaults),
+        );
+        for field in
+            [COUPON, MATURITY, SECTOR, RATING].into_iter().chain(LIMITS.split(' ').map(|name| Field(name, &[])))
+        {
+            let Some(column) = history.table.find(field)? else { continue };
+            let cell = |(day, row): (&Day, usize)| match history.table.is_numeric(column) {
+                true => Ok(day.snapshot.table.figures(column)?[row].map_or(Value::Missing, |figure| {
+                    if figure.value.is_finite() { figure.value.into() } else { figure.value.to_string().into() }
+                })),
+                false => Ok(day.snapshot.table.label(row, column).as_deref().into()),
+            };
+            firms = firms.with(field.0, Unit::Plain, latest().map(cell).collect::<Result<Vec<Value>>>()?);
+        }
         for (k, key) in PARAMETERS.into_iter().enumerate() {
             let found: Vec<(f64, f64)> = names
                 .iter()

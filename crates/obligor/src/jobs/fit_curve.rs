@@ -70,6 +70,11 @@ impl Run for FitCurve {
             ),
         );
         report.fact("status", "", Unit::Text, "optimal");
+        if fits.iter().any(|fit| root_mean_square(fit.1.iter().copied()) > 0.005) {
+            report
+                .warnings
+                .push("A curve misses its yields by over 50 bp. Check the units, prices and conventions.".to_owned());
+        }
         report.fact("error", "", Unit::BasisPoints, overall);
         let keyed = |key: &str, title: &str, rows: &[usize]| {
             let dates = rows.iter().map(|&row| markets[row].0.1.map(|date| date.to_string()));

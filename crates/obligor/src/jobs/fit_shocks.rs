@@ -77,7 +77,7 @@ fn report(fitted: &Fitted, shocks: &Shocks) -> Report {
     let (Fitted { fit, names, dates, .. }, hazards) = (fitted, shocks.model.hazards());
     let mut report = Report::new(
         "fit shocks",
-        format!("Fitted {} factors to {} names from {} to {}.", fit.factors.len(), names.len(), dates.0, dates.1),
+        format!("Fitted common shocks to {} names from {} to {}.", names.len(), dates.0, dates.1),
     );
     report.fact("status", "", Unit::Text, "optimal");
     report.fact("first_date", "", Unit::Date, dates.0.to_string());

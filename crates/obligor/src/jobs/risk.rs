@@ -80,6 +80,7 @@ impl Risk {
     ) -> Result<Vec<Stress>> {
         let (credits, issuers, chances) = (&books[0].credits, Issuers::read(snapshot)?, books[0].model.probabilities());
         let DefaultModel::Shocks { model, years } = &books[0].model else { return Ok(Vec::new()) };
+        let spreads = self.credits.spreads(snapshot, context)?;
         let (ratio, of) =
             (self.stress_spreads, |model: DefaultModel| Some(CreditBook { model, credits: credits.clone() }));
         let mut gaussian = |chances: &[f64], share: f64| {
@@ -90,9 +91,10 @@ impl Risk {
                 .map(DefaultModel::Gaussian)
                 .map(of)
         };
-        let widening = |(credit, weight): (&Credit, &f64)| {
-            let hazard = model.hazards()[credit.issuer];
-            weight * (ratio - 1.0) * hazard * credit.severity.mean() * risky_annuity(ratio * hazard, 0.0, 5.0)
+        let widening = |row: usize| {
+            let loss = credits[row].severity.mean().max(1e-9);
+            let spread = spreads[row].unwrap_or(loss * model.hazards()[credits[row].issuer]);
+            weights[row] * (ratio - 1.0) * spread * risky_annuity(ratio * spread / loss, 0.0, 5.0)
         };
         let wider = [
             of(DefaultModel::Shocks { model: model.clone(), years: years * ratio }),
@@ -112,7 +114,7 @@ impl Risk {
             Some(CreditBook { credits: credits.iter().map(credit).collect(), model: book.model.clone() })
         };
         let mut stresses = vec![
-            (format!("spreads × {ratio}"), credits.iter().zip(weights).map(widening).sum(), wider, weights.to_vec()),
+            (format!("spreads × {ratio}"), (0..weights.len()).map(widening).sum(), wider, weights.to_vec()),
             (
                 format!("recoveries − {}%", 100.0 * self.stress_recovery),
                 0.0,
@@ -159,12 +161,17 @@ impl Run for Risk {
         let whole = snapshot.table.clone();
         let books = self.credits.read_both(&mut snapshot, context)?;
         let weights = match &self.holdings {
-            Some(path) => holdings::read(path, &snapshot, self.amount, context)?,
+            Some(path) => holdings::read(path, &snapshot, self.amount, &[], context)?,
             None => {
                 let all = Numbers::rates(&whole, Field("weight", &[]), Range(-1e3, 1e3), 1.5)?.all()?;
                 holdings::place(&whole, all, 1.0, &snapshot)?
             }
         };
+        if weights.iter().map(|weight| weight.abs()).sum::<f64>() > 20.0 {
+            context.warn(
+                "The holdings come to over 20 times wealth. If the weights are in percent, head them weight_pct.",
+            );
+        }
         let (measure, credits) = (RiskMeasure::shortfall(self.tail), &books[0].credits);
         let laws = [self.law(&books[0], &weights, true, context)?, self.law(&books[1], &weights, true, context)?];
         let shortfalls = laws.each_ref().map(|law| law.0.risk(&measure, &weights));
@@ -269,7 +276,7 @@ impl Run for Risk {
         ));
         report.tables.push(positions.with("left_out", Unit::Text, snapshot.reasons()));
         [models, by_group, stressed, tails].into_iter().for_each(|table| report.show(table, 12));
-        report.notes.push("A widening's loss at once is that of five-year contracts.".to_owned());
+        report.notes.push("A widening's loss at once is that of five-year contracts, at the quoted spread or else at hazard times loss.".to_owned());
         Ok(report)
     }
 }

@@ -63,6 +63,26 @@ fn changing_the_future_changes_no_earlier_position() {
 }
 
 #[test]
+fn an_unquoted_name_neither_rolls_down_nor_adds_leverage() {
+    let rows =
+        |day: u32| format!("2021-01-{day:02},A,100,100\n{}", if day == 1 { "2021-01-01,B,100,300\n" } else { "" });
+    let history = format!("date,name,spread_4y_bp,spread_5y_bp\n{}", [1, 8, 15].map(rows).concat());
+    let sandbox = Sandbox::new(&[("h.csv", &history), ("l.csv", "name,loading_global\nA,0\nB,0\n")]);
+    let result = sandbox.json("backtest h.csv --from 2021-01-01 --bid-ask 0 --loadings l.csv");
+    assert_close(&column(&result, "history", "net")[6..9], &[1.0; 3], 1e-12);
+    assert_eq!(column(&result, "strategies", "mark_to_market")[2], 0.0);
+}
+
+#[test]
+fn a_widening_loses_the_same_whatever_the_real_hazard() {
+    let sandbox = Sandbox::new(&[("a.csv", "name,spread_5y_bp,weight\nA,300,1\n")]);
+    for ratio in [1.0, 0.5] {
+        let result = sandbox.json(&format!("risk a.csv --hazard-ratio {ratio}"));
+        assert_close(&column(&result, "stresses", "loss_at_once")[..1], &[-0.3 * (-0.5f64).exp_m1()], 1e-12);
+    }
+}
+
+#[test]
 fn carry_a_default_and_a_failed_date_are_accounted_by_hand() {
     let history = "date,name,spread_5y_bp,loading_global\n2021-01-01,A,100,0\n2021-01-01,B,300,0\n2022-01-01,A,100,0\n2022-01-01,B,300,0\n2023-01-01,A,100,0\n2024-01-01,A,,0\n";
     let sandbox = Sandbox::new(&[
@@ -72,6 +92,6 @@ fn carry_a_default_and_a_failed_date_are_accounted_by_hand() {
     ]);
     let result = sandbox.json("backtest h.csv --from 2021-01-01 --bid-ask 0 --events e.csv --loadings l.csv");
     let second = 1.02 * (1.005 + 0.015 / 365.0 - 0.4);
-    assert_close(&column(&result, "history", "wealth")[8..], &[1.0, 1.02, second, 1.01 * second], 1e-12);
+    assert_close(&column(&result, "history", "wealth")[8..12], &[1.0, 1.02, second, 1.01 * second], 1e-12);
     assert_eq!(result["failures"][0]["date"], "2024-01-01");
 }

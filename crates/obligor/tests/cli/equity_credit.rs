@@ -29,6 +29,34 @@ fn results_do_not_depend_on_threads_or_on_resuming() {
 }
 
 #[test]
+fn a_default_is_remembered_after_its_rows_end() {
+    let rows = "2024-01-02,A,9,0.06,0.2,0.01,0,0.01,0.03,\n2024-01-02,B,,,,,,,,yes\n2024-01-03,A,9,0.06,0.2,0.01,0,0.01,0.03,\n";
+    let sandbox = Sandbox::new(&[(
+        "f.csv",
+        &format!("date,name,price,drift,volatility,alpha,beta,gamma,subjective_hazard,defaulted\n{rows}"),
+    )]);
+    assert_eq!(sandbox.json("equity-credit f.csv --rate 0.03")["positions"][0]["intensity"], 0.02);
+}
+
+#[test]
+fn the_fitted_table_gives_the_same_positions_as_the_quotes() {
+    let sandbox = Sandbox::starter("fit-contagion");
+    let row = |(index, line): (usize, &str)| {
+        format!("{line},{}\n", if index == 0 { "coupon_bp,maturity,max_weight" } else { "500,3,10%" })
+    };
+    sandbox.write("curves.csv", sandbox.read("curves.csv").lines().enumerate().map(row).collect::<String>());
+    sandbox.text("fit contagion fit-contagion.toml --defaults 1 --output fitted.csv");
+    let notionals = |table: &str| {
+        column(
+            &sandbox.json(&format!("equity-credit {table} --rate 3% --correlation 0.3")),
+            "positions",
+            "cds_notional",
+        )
+    };
+    assert_close(&notionals("fitted.csv"), &notionals("curves.csv --defaults 1"), 1e-9);
+}
+
+#[test]
 fn bad_firms_are_named() {
     let sandbox = Sandbox::starter("equity-credit");
     let table = sandbox.read("firms.csv");

@@ -35,6 +35,21 @@ fn one_riskless_bond_is_funded_by_hand() {
 }
 
 #[test]
+fn holdings_in_nominal_are_valued_and_added_dates_take_the_flags() {
+    let sandbox = Sandbox::starter("fund");
+    sandbox.write("bonds.csv", "name,issuer,maturity,coupon,dirty_price\nZ,Germany,12,0,60\n");
+    sandbox.write("held.csv", "name,nominal\nZ,1000000\n");
+    let result = sandbox.json(&format!("{PLAIN} --horizon 1 --holdings held.csv --max-weight 0.3"));
+    assert_close(&column(&result, "trades", "nominal"), &[500_000.0], 1e-6);
+    sandbox.write("dates.csv", "time,benchmark\n0.5,2000000\n");
+    sandbox.refuses(
+        3,
+        &format!("{PLAIN} --horizon 1 --max-shortfall-probability 1% --shortfall-limits dates.csv"),
+        &["year 0.5"],
+    );
+}
+
+#[test]
 fn bad_bonds_and_models_are_named() {
     let sandbox = Sandbox::starter("fund");
     for (row, words) in

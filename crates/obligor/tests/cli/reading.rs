@@ -34,8 +34,8 @@ fn a_table_reads_the_same_in_every_spelling() {
         let yields: Vec<f64> = NAMES.iter().map(|_| (stream.below(900) as f64 - 200.5) / 1e4).collect();
         let spell = |value: f64| match style {
             0 => format!("{value:.5}").replace('-', "−"),
-            1 if value < 0.0 => format!("({:.3}%)", -100.0 * value),
-            1 => format!("{:.3}%", 100.0 * value),
+            1 if value < 0.0 => format!("({:.4}%)", -100.0 * value),
+            1 => format!("{:.4}%", 100.0 * value),
             _ => format!("{:.1} bp", 1e4 * value),
         };
         let mut lines: Vec<String> =

@@ -38,12 +38,16 @@ fn at((_, curve, recovery): &Mark, term: f64, rate: f64) -> (Quote, f64) {
     (quote, risky_annuity(implied_hazard(quote.mid(), *recovery), rate, term))
 }
 
+/// A name with no quote for this long has left the data, and is closed at its last mark.
+const ABSENT_YEARS: f64 = 0.1;
+
 /// A name with no quote keeps its position and its last mark, as do all names on a date that failed.
 pub fn follow(dates: &[Date], days: &[Day], strategy: usize, events: &[Event], count: usize, rate: f64) -> Vec<State> {
     let (mut marks, mut states) = (vec![None; count], Vec::<State>::new());
+    let mut seen = vec![0; count];
     for (index, (quoted, targets)) in days.iter().enumerate() {
         let (before, since) = (marks.clone(), dates[index.saturating_sub(1)]);
-        quoted.iter().for_each(|mark| marks[mark.0] = Some(mark));
+        quoted.iter().for_each(|mark| (marks[mark.0], seen[mark.0]) = (Some(mark), index));
         let (wealth, mut weights) =
             states.last().map_or((1.0, vec![0.0; count]), |last| (last.wealth, last.weights.clone()));
         let (elapsed, mut state) = (years_between(since, dates[index]), State::default());
@@ -57,12 +61,26 @@ pub fn follow(dates: &[Date], days: &[Day], strategy: usize, events: &[Event], c
             }
             let (quote, annuity) = at(new, (5.0 - elapsed).max(0.01), rate);
             state.carry += *weight * coupon * elapsed;
+            if seen[name] != index {
+                continue;
+            }
             state.marked -= *weight * (quote.mid() - coupon) * annuity;
             state.costs += weight.abs() * (quote.ask - quote.bid) * annuity * elapsed;
         }
         // Notionals are kept as shares of the earlier wealth until the trades are paid for.
         let grown = (1.0 + state.carry + state.marked + state.defaults - state.costs).max(0.0);
-        for (mark, target) in quoted.iter().zip(targets[strategy].iter().flatten()).filter(|_| wealth > 0.0) {
+        let is_gone =
+            |name: &usize| targets[strategy].is_ok() && years_between(dates[seen[*name]], dates[index]) > ABSENT_YEARS;
+        // Positions that cannot be traded use up their share of the target's gross.
+        let stuck: f64 =
+            (0..count).filter(|name| seen[*name] != index && !is_gone(name)).map(|name| weights[name].abs()).sum();
+        let room =
+            (1.0 - stuck / targets[strategy].iter().flatten().map(|target| grown * target.abs()).sum::<f64>()).max(0.0);
+        let wanted = quoted.iter().zip(targets[strategy].iter().flatten().map(|target| room * target));
+        for (mark, target) in wanted
+            .chain((0..count).filter(is_gone).filter_map(|name| Some((marks[name]?, 0.0))))
+            .filter(|_| wealth > 0.0)
+        {
             let ((quote, annuity), traded) = (at(mark, 5.0, rate), (target * grown - weights[mark.0]).abs());
             (weights[mark.0], state.turnover, state.costs) = (
                 target * grown,

@@ -66,7 +66,7 @@ pub fn build(all: &[Solved], flags: &EquityCredit) -> Report {
         solved.wealth.len()
     );
     report.fact("date", "Date", Unit::Date, solved.date());
-    report.fact("unlimited_growth", "The same without limits", Unit::Percent, solved.free_growth);
+    report.fact("unlimited_growth", "Growth without limits", Unit::Percent, solved.free_growth);
     report.fact("gross_leverage", "Gross leverage", Unit::Plain, solved.gross());
     report.fact("least_wealth_after_default", "", Unit::Percent, solved.least_wealth());
     report.fact("spectral_radius", "Spectral radius of contagion", Unit::Plain, influences.spectral_radius);

@@ -105,7 +105,8 @@ impl Run for Fund {
         };
         let steps = self.obligations.read(universe.settlement, self.cash_rate, context)?;
         let flags = Limits { amount: Some(budget), ..self.limits.clone() };
-        let mandate = flags.read(&universe.snapshot, (0.0, f64::INFINITY), context)?;
+        let prices: Vec<f64> = universe.holdings.iter().map(|holding| holding.price / 100.0).collect();
+        let mandate = flags.read_priced(&universe.snapshot, (0.0, f64::INFINITY), &prices, context)?;
         let cells = steps.len() as f64
             * (self.samples as f64 * (universe.holdings.len() + 12) as f64 + 4.0 * self.fresh_samples as f64);
         crate::memory::check(8.0 * cells, "Give fewer --samples, --fresh-samples, bonds or dates")?;
@@ -195,8 +196,7 @@ impl Run for Fund {
                     .collect(),
             )
         };
-        let (mut report, instrument) =
-            (solved.report(self.tighten), |bond: usize| (trades::BOND, universe.holdings[bond].price / 100.0));
+        let (mut report, instrument) = (solved.report(self.tighten), |bond: usize| (trades::BOND, prices[bond]));
         Trades {
             flags: &flags,
             snapshot: &universe.snapshot,

@@ -48,7 +48,7 @@ impl Solved<'_> {
             self.steps[horizon].label()
         );
         let (fresh, error) = mean_and_error(self.check.amounts(Account::Value, horizon));
-        report.fact("fresh_objective", "The same on fresh scenarios", Unit::Money, budget * (fresh - cost));
+        report.fact("fresh_objective", "Final value on fresh scenarios", Unit::Money, budget * (fresh - cost));
         report.fact("standard_error", "Its standard error", Unit::Money, budget * error);
         report.fact(
             "expected_return",
@@ -58,8 +58,8 @@ impl Solved<'_> {
         );
         report.fact("cash", "Cash at the start", Unit::Money, budget * cash);
         report.fact("trading_cost", if cost > 0.0 { "Trading cost" } else { "" }, Unit::Money, budget * cost);
-        report.notes.extend((cost > 0.0).then(|| {
-            "The trading cost is taken from the objective, and not from the budget or the cash account.".to_owned()
+        report.warnings.extend((cost > 0.0).then(|| {
+            format!("The trading cost of {} is not in the cash account or the shortfall limits. Pay it from outside the budget, or put it in the prices.", Unit::Money.show(budget * cost))
         }));
         self.positions(&mut report, cash);
         self.cash_flows(&mut report);

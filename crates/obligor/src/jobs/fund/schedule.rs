@@ -211,6 +211,7 @@ impl Obligations {
                         .into());
                 }
                 let step = place(&mut steps, new.clone());
+                step.levels = levels;
                 step.levels = std::array::from_fn(|k| columns[k].values[row].or(step.levels[k]));
                 step.benchmark = columns[6].values[row];
             }
