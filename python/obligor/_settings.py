@@ -66,7 +66,7 @@ def _values(key: str, value: Any) -> Iterator[object]:
         value = value.frame()
     if isinstance(value, Mapping) and key in PAIRS:
         yield from (f"{name}={_text(item)}" for name, item in value.items())
-    elif isinstance(value, Mapping) or getattr(value, "shape", ()):
+    elif isinstance(value, Mapping) or len(getattr(value, "shape", ())) > 0:
         is_list = key == "sweep" or key in LISTS
         yield from _values(key, list(value)) if is_list else [_table(key, value)]
     elif isinstance(value, Iterable) and not isinstance(value, str | bytes):

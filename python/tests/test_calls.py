@@ -15,10 +15,10 @@ import pytest
 
 def test_every_kind_of_table_gives_the_file_s_result(starter):
     path = starter("allocate") / "banks.csv"
-    expected = obligor.allocate(path, correlation=0.3, risk="es", tail=0.01)
+    expected = obligor.allocate(path, correlation=0.3, risk="es", tail=0.01, amount=5e7)
     frame = pandas.read_csv(path)
     for table in [frame, frame.set_index("name"), frame.sample(frac=1, random_state=1), polars.read_csv(path)]:
-        found = obligor.allocate(table, correlation=0.3, risk="es", tail=0.01)
+        found = obligor.allocate(table, correlation=0.3, risk="es", tail=0.01, amount=5e7)
         assert found.objective == pytest.approx(expected.objective, rel=1e-7)
 
 

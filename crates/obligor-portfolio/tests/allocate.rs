@@ -298,8 +298,8 @@ fn the_path_is_optimal_throughout_and_stability_agrees_with_it() {
     assert!(path.len() > 10 && path.windows(2).all(|pair| (pair[0].to - pair[1].from).abs() < 1e-10));
     for stretch in &path {
         for tail in [0.0, 0.37, 1.0].map(|share| stretch.from + share * (stretch.to - stretch.from)) {
-            let (ours, direct) =
-                (problem.at_tail(tail).objective(&stretch.weights), problem.at_tail(tail).solve().unwrap());
+            let reference = Problem { tolerance: 1e-11, ..problem.at_tail(tail) };
+            let (ours, direct) = (reference.objective(&stretch.weights), reference.solve().unwrap());
             assert!((ours - direct.objective).abs() < 1e-9, "at {tail}: {ours} on {stretch:?} against {direct:?}");
         }
     }

@@ -70,6 +70,10 @@ fn run(
     for (name, value) in settings {
         let column = |(header, cells): (String, Bound<PyAny>)| match PyBuffer::<f64>::get(&cells) {
             Ok(buffer) => Ok((header, Cells::Numbers(buffer.to_vec(python)?))),
+            // An array that came over a network may not be aligned.
+            Err(_) if cells.hasattr("tolist")? => {
+                Ok((header, Cells::Numbers(cells.call_method0("tolist")?.extract()?)))
+            }
             Err(_) => Ok((header, Cells::Texts(cells.extract()?))),
         };
         job = match value.extract::<String>() {

@@ -159,7 +159,10 @@ impl Header {
         let ends_with = |ending: &[&str]| words.len() > ending.len() && words[words.len() - ending.len()..] == *ending;
         if let Some((ending, found)) = endings.into_iter().find(|(ending, _)| ends_with(ending)) {
             words.truncate(words.len() - ending.len());
-            words.pop_if(|word| word == "in");
+            // As in `pd_pct (%)`.
+            let repeated = words.len() > 1
+                && endings.iter().any(|other| other.1 == found && other.0 == [words[words.len() - 1].as_str()]);
+            words.pop_if(|word| word == "in" || repeated);
             unit = Some(found);
         } else if let Some(at) = words
             .iter()

@@ -42,7 +42,8 @@ fn a_table_reads_the_same_in_every_spelling() {
             ["Watch list", ""].iter().take(2 * stream.below(2)).map(|line| line.to_string()).collect();
         lines.push(
             margin.clone()
-                + &[["name", "hazard", "yield"], ["Ticker", " HAZARD RATE", "Yield "]][stream.below(2)].join(separator),
+                + &[["name", "hazard", "yield"], ["Ticker", " HAZARD RATE pct (%)", "Yield "]][stream.below(2)]
+                    .join(separator),
         );
         lines.extend(NAMES.iter().zip(&yields).map(|(name, &value)| {
             format!("{margin}\"{name}\"{separator}2%{separator}{}", spell(value).replace('.', mark))
