@@ -12,4 +12,5 @@ mod pages;
 mod reading;
 mod runs;
 mod sandbox;
+mod saved;
 mod shocks;
