@@ -60,8 +60,6 @@ pub struct Limits {
 pub struct Stated<'a> {
     flags: &'a Limits,
     statements: Vec<Statement>,
-    /// Whether a group may be absent, as on one date of many.
-    pub lenient: bool,
 }
 
 impl Limits {
@@ -85,7 +83,7 @@ impl Limits {
         if let Some(path) = &self.limits {
             statements.extend(limit_syntax::read(&context.table("limits", path, |table| table.has(MEASURE))?)?);
         }
-        Ok(Stated { flags: self, statements, lenient: false })
+        Ok(Stated { flags: self, statements })
     }
 
     /// The mandate for a snapshot's rows, with these default bounds.
@@ -238,10 +236,7 @@ impl Stated<'_> {
                 .collect();
             scopes = match &statement.group {
                 Some(list) => {
-                    let present = || {
-                        list.split('|').chain([list.as_str()]).filter_map(|group| groups.names.find(group)).collect()
-                    };
-                    let chosen = if self.lenient { present() } else { groups.choose(wanted, list).map_err(fault)? };
+                    let chosen = groups.choose(wanted, list).map_err(fault)?;
                     vec![(
                         statement.text.clone(),
                         chosen.into_iter().flat_map(|group| members[group].clone()).collect(),

@@ -78,6 +78,11 @@ impl Run for Backtest {
                 .fault("it has fewer than three dates on which to trade. Give an earlier --from, or more history")
                 .into());
         }
+        let (names, threads) = (panel.names.len() as f64, rayon::current_num_threads().min(16) as f64);
+        crate::memory::check(
+            48.0 * names * names * threads + 1500.0 * names * dates.len() as f64,
+            "Keep fewer names, or give a larger --every",
+        )?;
         let mut days = Vec::new();
         for chunk in dates.chunks(16) {
             obligor_math::watch::progress("backtest", days.len() as f64, dates.len() as f64);
