@@ -65,6 +65,24 @@ impl Grid {
         self.cells.resize(self.lines.len() * self.width, EMPTY);
     }
 
+    /// Adds rows, numbered on from the last, whose cells are held by column. Blocks of rows keep both in the cache.
+    pub fn push_columns<'a>(&mut self, height: usize, cell: impl Fn(usize, usize) -> Cell<'a>) {
+        const BLOCK: usize = 64;
+        let (first, line) = (self.lines.len(), self.lines.last().copied().unwrap_or(0));
+        self.lines.extend((1..=height as u32).map(|row| line + row));
+        self.cells.resize(self.lines.len() * self.width, EMPTY);
+        for start in (0..height).step_by(BLOCK) {
+            for column in 0..self.width {
+                for row in start..height.min(start + BLOCK) {
+                    self.cells[(first + row) * self.width + column] = match cell(row, column) {
+                        Cell::Number(number) if number.is_finite() => number,
+                        other => self.pack(other),
+                    };
+                }
+            }
+        }
+    }
+
     pub(crate) fn pack(&mut self, cell: Cell) -> f64 {
         match cell {
             Cell::Number(number) if number.is_finite() => number,

@@ -56,26 +56,16 @@ impl Frame {
 
     /// The header is row 1, as in a file.
     pub(crate) fn grid(&self) -> Grid {
-        fn text(text: &str) -> Cell<'_> {
-            if text.trim().is_empty() { Cell::Empty } else { Cell::Text(text.trim()) }
-        }
         let height = self.0.iter().map(|column| match &column.1 {
             Cells::Numbers(numbers) => numbers.len(),
             Cells::Texts(texts) => texts.len(),
         });
         let mut grid = Grid::new(self.0.len());
-        grid.push_row(1, self.0.iter().map(|column| text(&column.0)));
-        for row in 0..height.max().unwrap_or(0) {
-            let cells = self.0.iter().map(|column| match &column.1 {
-                Cells::Texts(texts) => texts.get(row).map_or(Cell::Empty, |cell| text(cell)),
-                Cells::Numbers(numbers) => match numbers.get(row).copied().unwrap_or(f64::NAN) {
-                    number if number.is_finite() => Cell::Number(number),
-                    number if number.is_nan() => Cell::Empty,
-                    number => Cell::Text(if number > 0.0 { "inf" } else { "-inf" }),
-                },
-            });
-            grid.push_row(row as u32 + 2, cells);
-        }
+        grid.push_row(1, self.0.iter().map(|column| Cell::Text(&column.0)));
+        grid.push_columns(height.max().unwrap_or(0), |row, column| match &self.0[column].1 {
+            Cells::Texts(texts) => texts.get(row).map_or(Cell::Empty, |text| Cell::Text(text)),
+            Cells::Numbers(numbers) => numbers.get(row).map_or(Cell::Empty, |number| Cell::Number(*number)),
+        });
         grid
     }
 }
