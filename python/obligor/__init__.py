@@ -6,7 +6,7 @@ A table is a path, a pandas or Polars frame, a dict of columns, a NumPy array, o
 from collections.abc import Callable
 
 from obligor import _native
-from obligor._errors import Infeasible, InputError, ObligorError, Unbounded
+from obligor._errors import Infeasible, InputError, ObligorError, Stopped, Unbounded
 from obligor._result import Result
 from obligor._running import Executor as _Executor
 from obligor._running import run as _run
@@ -18,6 +18,7 @@ __all__ = [
     "InputError",
     "ObligorError",
     "Result",
+    "Stopped",
     "Unbounded",
     "allocate",
     "backtest",

@@ -15,3 +15,7 @@ class Infeasible(ObligorError):
 
 class Unbounded(ObligorError):
     """The objective has no best value: there is an arbitrage."""
+
+
+class Stopped(ObligorError):
+    """The search stopped before it had a portfolio, and has not shown that there is none."""

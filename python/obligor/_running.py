@@ -1,6 +1,7 @@
 """Runs a job here, or shares its dates or a sweep's points among an executor's workers."""
 
 import itertools
+import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
@@ -18,8 +19,37 @@ class Executor(Protocol):
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
 
-def _work(command: str, given: Settings, part: int) -> str:
-    return _native.run(command, given, (part, PARTS), []).dates_worked()
+class _Parcel:
+    """What all tasks of one call need. Dask looks inside lists and dicts, but not inside this."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _send(executor: Executor, content: object) -> object:
+    """A handle for tasks to take. A Dask client sends the content to each worker once."""
+    parcel = _Parcel(content)
+    scatter = getattr(executor, "scatter", None)
+    if scatter is None:
+        return parcel
+    if not getattr(executor, "nthreads", lambda: True)():
+        # A cluster that starts workers on demand has none to scatter to, so its scheduler keeps the parcel.
+        return executor.submit(_keep, _call_token(), parcel)
+    return scatter([parcel], broadcast=True, hash=False)[0]
+
+
+def _call_token() -> str:
+    """Dask reuses the result of a task with equal arguments, even if a file that it read has changed."""
+    return os.urandom(16).hex()
+
+
+def _keep(_token: str, parcel: _Parcel) -> _Parcel:
+    return parcel
+
+
+def _work(_token: str, command: str, given: _Parcel, part: int) -> str:
+    """Each date comes back with a hash of its inputs, which the caller checks against its own."""
+    return _native.run(command, given.content, (part, PARTS), []).dates_worked()
 
 
 def _gather(futures: list[Any]) -> list[Any]:
@@ -33,12 +63,17 @@ def _gather(futures: list[Any]) -> list[Any]:
 
 def run(command: str, table: object, flags: Mapping[str, object], executor: Executor | None = None) -> Result:
     given = settings({"table": table, **flags})
-    futures = [] if executor is None else [executor.submit(_work, command, given, part) for part in range(PARTS)]
-    return Result(_native.run(command, given, None, _gather(futures)))
+    if executor is None:
+        return Result(_native.run(command, given, None, []))
+    token = _call_token()
+    parcel = _send(executor, given)
+    parts = _gather([executor.submit(_work, token, command, parcel, part) for part in range(PARTS)])
+    return Result(_native.run(command, given, None, parts))
 
 
-def _call(job: Callable[..., Result], table: object, flags: dict[str, object]) -> Result:
-    return job(table, **flags)
+def _call(_token: str, job: Callable[..., Result], shared: _Parcel, point: dict[str, object]) -> Result:
+    table, flags = shared.content
+    return job(table, **(flags | point))
 
 
 def sweep(
@@ -52,7 +87,10 @@ def sweep(
     """Runs a job at every combination of the values in `over`, with the last keyword changing fastest."""
     from concurrent.futures import ThreadPoolExecutor
 
-    points = [flags | dict(zip(over, values, strict=True)) for values in itertools.product(*over.values())]
+    points = [dict(zip(over, values, strict=True)) for values in itertools.product(*over.values())]
     # Each job uses every core already; a second one fills its serial parts.
     with ThreadPoolExecutor(2) as local:
-        return _gather([(executor or local).submit(_call, job, table, point) for point in points])
+        workers = executor or local
+        token = _call_token()
+        shared = _send(workers, (table, flags))
+        return _gather([workers.submit(_call, token, job, shared, point) for point in points])

@@ -50,7 +50,8 @@ impl Curve {
             };
             let sign = at(least).signum();
             let most = (0..40).map(|doubling| 0.05 * 2f64.powi(doubling)).find(|&rate| at(rate).signum() != sign);
-            curve.pieces[k].2 = bracketed(&mut at, least, most.unwrap_or(1.0)).ok_or(k)?;
+            // With no change of sign, only a root at the least rate itself will do.
+            curve.pieces[k].2 = bracketed(&mut at, least, most.unwrap_or(least)).ok_or(k)?;
         }
         Ok(curve)
     }

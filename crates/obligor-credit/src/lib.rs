@@ -8,6 +8,7 @@ pub mod cds;
 pub mod contagion;
 pub mod curve;
 pub mod gaussian;
+pub mod hazard;
 pub mod horizon;
 pub mod money_market;
 pub mod nelson_siegel;

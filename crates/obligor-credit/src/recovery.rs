@@ -5,6 +5,7 @@
 
 use obligor_math::quadrature::Rule;
 use obligor_math::random::Stream;
+use obligor_math::special::beta_probability;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BetaLaw {
@@ -31,6 +32,13 @@ impl BetaLaw {
 
     pub fn variance(self) -> f64 {
         self.mean() * (1.0 - self.mean()) / (self.a + self.b + 1.0)
+    }
+
+    /// E min(B + extra, 1), for an extra of zero or more.
+    pub fn mean_when_raised(self, extra: f64) -> f64 {
+        let cap = (1.0 - extra).max(0.0);
+        let mean_below = self.mean() * beta_probability(self.a + 1.0, self.b, cap);
+        1.0 + mean_below - cap * beta_probability(self.a, self.b, cap)
     }
 
     /// The least and the greatest ξ.
@@ -95,4 +103,12 @@ impl Losses {
         };
         self.exposures(weights).into_iter().zip(&self.laws).map(worst).collect()
     }
+}
+
+#[test]
+fn a_raised_loss_has_its_mean_by_hand() {
+    assert!((BetaLaw::UNIFORM.mean_when_raised(0.2) - 0.68).abs() < 1e-15);
+    // With the density 2b, E min(B + 0.5, 1) = 1/12 + 1/8 + 3/4.
+    assert!((BetaLaw { a: 2.0, b: 1.0 }.mean_when_raised(0.5) - 23.0 / 24.0).abs() < 1e-15);
+    assert_eq!(BetaLaw::UNIFORM.mean_when_raised(1.0), 1.0);
 }

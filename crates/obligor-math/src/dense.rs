@@ -229,6 +229,28 @@ impl Matrix {
     }
 }
 
+/// A basis of the span of vectors of this size, by Gram and Schmidt's method done twice.
+pub fn orthonormal_basis(vectors: impl Iterator<Item = Vec<f64>>, size: usize) -> Vec<Vec<f64>> {
+    // What is left of a vector is rounding below this share of its length.
+    const DEPENDENT: f64 = 1e-13;
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    for mut vector in vectors {
+        if basis.len() == size {
+            break;
+        }
+        let whole = dot(&vector, &vector).sqrt();
+        for earlier in basis.iter().chain(&basis) {
+            let share = dot(&vector, earlier);
+            add_scaled(&mut vector, -share, earlier);
+        }
+        let rest = dot(&vector, &vector).sqrt();
+        if rest > DEPENDENT * whole {
+            basis.push(vector.iter().map(|entry| entry / rest).collect());
+        }
+    }
+    basis
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,8 @@
 //! Least squares and maximum likelihood for a few bounded parameters, by Levenberg-Marquardt steps.
 
 use crate::dense::Matrix;
-use crate::vector::dot;
+use crate::solver::Termination;
+use crate::vector::{dot, largest};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
@@ -25,7 +26,8 @@ impl Parameter {
 pub struct Minimum {
     pub x: Vec<f64>,
     pub value: f64,
-    pub converged: bool,
+    /// Optimal at a local minimum with a finite value and slopes.
+    pub termination: Termination,
 }
 
 /// The slopes of each output in each parameter, a row for each parameter, by central differences within the bounds.
@@ -58,10 +60,13 @@ fn descend(
 ) -> Minimum {
     let x: Vec<f64> =
         start.iter().zip(parameters).map(|(value, parameter)| value.clamp(parameter.lower, parameter.upper)).collect();
-    let (mut best, mut damping) = (Minimum { value: value(&x), x, converged: false }, 1e-4);
+    let (mut best, mut damping) = (Minimum { value: value(&x), x, termination: Termination::StepLimit }, 1e-4);
     for _ in 0..steps {
         crate::watch::checkpoint();
         let (gradient, curvature) = model(&best.x);
+        if !(best.value.is_finite() && largest(&gradient).is_finite() && largest(curvature.values()).is_finite()) {
+            return Minimum { termination: Termination::NumericalTrouble, ..best };
+        }
         let pressed = |k: usize| best.x[k] == if gradient[k] > 0.0 { parameters[k].lower } else { parameters[k].upper };
         let free: Vec<usize> = (0..best.x.len()).filter(|&k| !pressed(k) && curvature[k][k] != 0.0).collect();
         let trial = |damping: f64| {
@@ -77,16 +82,16 @@ fn descend(
             free.iter()
                 .zip(step)
                 .for_each(|(&k, step)| x[k] = (x[k] - step).clamp(parameters[k].lower, parameters[k].upper));
-            Some((value(&x), x, damping)).filter(|trial| trial.0 < best.value)
+            Some((value(&x), x, damping)).filter(|trial| trial.0.is_finite() && trial.0 < best.value)
         };
         let Some((value, x, used)) = (0..16).find_map(|raises| trial(damping * 6f64.powi(raises))) else {
-            return Minimum { converged: true, ..best };
+            return Minimum { termination: Termination::Optimal, ..best };
         };
-        let converged = best.value - value < enough(value) && used < 1.0;
-        (best, damping) = (Minimum { x, value, converged }, (0.1 * used).max(1e-12));
-        if converged {
-            break;
+        if best.value - value < enough(value) && used < 1.0 {
+            return Minimum { x, value, termination: Termination::Optimal };
         }
+        best = Minimum { x, value, ..best };
+        damping = (0.1 * used).max(1e-12);
     }
     best
 }
@@ -172,4 +177,16 @@ fn a_normal_sample_has_its_textbook_estimates() {
         &[Parameter::new(-2.0, 0.5, 1.0), Parameter::new(-2.0, 2.0, 1.0)],
     );
     assert!(bounded.x[0] == 0.5 && (bounded.x[1] - 0.25).abs() < 1e-6, "{bounded:?}");
+}
+
+#[test]
+fn a_fit_that_is_not_finite_has_not_converged() {
+    let parameters = [Parameter::new(-9.0, 9.0, 1.0)];
+    let nowhere = least_squares(&|_| vec![f64::NAN], &[1.0], &parameters);
+    let only_at_the_start =
+        least_squares(&|x| vec![if x[0] == 1.0 { 1.0 } else { f64::INFINITY }], &[1.0], &parameters);
+    let impossible = Likelihood { terms: &|_| vec![f64::NEG_INFINITY], parameters: &parameters }.finish(&[1.0]);
+    for fit in [nowhere, only_at_the_start, impossible] {
+        assert_eq!(fit.termination, Termination::NumericalTrouble);
+    }
 }

@@ -2,6 +2,7 @@
 //!
 //! Internal to `obligor`: nothing here is a stable interface.
 
+pub mod correlation;
 pub mod dense;
 pub mod fitting;
 pub mod kalman;

@@ -34,17 +34,21 @@ impl Stream {
         rand_distr::Exp1.sample(&mut self.0)
     }
 
-    /// With unit scale. A shape of zero gives zero.
+    /// With unit scale. A shape of zero gives zero. Here and below, parameters that name no law
+    /// give NaN, which no result can pass for a draw.
     pub fn gamma(&mut self, shape: f64) -> f64 {
-        rand_distr::Gamma::new(shape, 1.0).map_or(0.0, |law| law.sample(&mut self.0))
+        let degenerate = if shape == 0.0 { 0.0 } else { f64::NAN };
+        rand_distr::Gamma::new(shape, 1.0).map_or(degenerate, |law| law.sample(&mut self.0))
     }
 
     pub fn beta(&mut self, a: f64, b: f64) -> f64 {
-        rand_distr::Beta::new(a, b).map_or(a / (a + b), |law| law.sample(&mut self.0))
+        rand_distr::Beta::new(a, b).map_or(f64::NAN, |law| law.sample(&mut self.0))
     }
 
+    /// A mean of zero is its own draw, as to nine digits is one too large to sample.
     pub fn poisson(&mut self, mean: f64) -> f64 {
-        rand_distr::Poisson::new(mean).map_or(mean, |law| law.sample(&mut self.0))
+        let degenerate = if mean >= 0.0 { mean } else { f64::NAN };
+        rand_distr::Poisson::new(mean).map_or(degenerate, |law| law.sample(&mut self.0))
     }
 
     /// The index drawn from running sums of weights.

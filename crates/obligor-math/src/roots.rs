@@ -1,7 +1,7 @@
 //! Roots of a function of one variable.
 
 /// The root between two points where `f` differs in sign, to rounding: false position with the Illinois halving,
-/// and a bisection every fourth step to bound the work.
+/// and a bisection every fourth step to bound the work. `None` if the signs agree, or `f` is not a number on the way.
 pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f64> {
     let (mut a, mut b) = (low, high);
     let (mut fa, mut fb) = (f(a), f(b));
@@ -19,7 +19,9 @@ pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f
         }
         let x = if inside && step % 4 != 0 { secant } else { 0.5 * (a + b) };
         let fx = f(x);
-        if fx == 0.0 || (a - b).abs() <= 4.0 * f64::EPSILON * x.abs() + 1e-40 * (high - low).abs() {
+        if fx.is_nan() {
+            return None;
+        } else if fx == 0.0 || (a - b).abs() <= 4.0 * f64::EPSILON * x.abs() + 1e-40 * (high - low).abs() {
             return Some(x);
         }
         if (fx > 0.0) == (fb > 0.0) {
@@ -41,6 +43,7 @@ mod tests {
         assert!((bracketed(|x| x * x - 2.0, 0.0, 9.0).unwrap() - 2f64.sqrt()).abs() < 1e-15);
         assert!((bracketed(|x| x.exp() - 2.0, 0.0, 700.0).unwrap() - 2f64.ln()).abs() < 1e-15);
         assert!((bracketed(|x| if x < 0.3 { -1.0 } else { 5.0 }, 0.0, 1.0).unwrap() - 0.3).abs() < 1e-15);
+        assert_eq!(bracketed(|x| x * (x.abs() - 0.5).sqrt(), -1.0, 1.0), None);
         assert_eq!(bracketed(|x| x * x + 1.0, -1.0, 1.0), None);
     }
 }

@@ -1,7 +1,9 @@
 //! Special functions.
 
 pub use libm::lgamma as log_gamma;
-pub use xsf::{betaincinv as beta_quantile, gammaincc as gamma_tail, ndtri as normal_quantile};
+pub use xsf::{
+    betainc as beta_probability, betaincinv as beta_quantile, gammaincc as gamma_tail, ndtri as normal_quantile,
+};
 
 pub fn normal_distribution(x: f64) -> f64 {
     0.5 * libm::erfc(-x * std::f64::consts::FRAC_1_SQRT_2)

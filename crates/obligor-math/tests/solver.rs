@@ -3,9 +3,10 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettingsBuilder, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use obligor_math::random::Stream;
-use obligor_math::solver::{Concave, Curvature, Evaluation, Pieces, Programme, Variable, maximise};
+use obligor_math::solver::{Concave, Curvature, Evaluation, Pieces, Programme, Termination, Variable, maximise};
 
-fn oracle(programme: &Programme) -> Option<f64> {
+/// The optimum, or Clarabel's reason for having none.
+fn oracle(programme: &Programme) -> Result<f64, SolverStatus> {
     let width = programme.columns.len();
     let unit = (0..width).map(|j| vec![(j, 1.0)]);
     let forms = unit.chain((0..programme.rows.len()).map(|row| programme.matrix.row(row).collect()));
@@ -28,7 +29,11 @@ fn oracle(programme: &Programme) -> Option<f64> {
     let mut solver =
         DefaultSolver::new(&CscMatrix::from(&p), &q, &CscMatrix::from(&a), &b, &cones, settings.unwrap()).unwrap();
     solver.solve();
-    matches!(solver.solution.status, SolverStatus::Solved).then_some(solver.solution.obj_val)
+    if solver.solution.status == SolverStatus::Solved {
+        Ok(solver.solution.obj_val)
+    } else {
+        Err(solver.solution.status)
+    }
 }
 
 fn random_programme(stream: &mut Stream) -> Programme {
@@ -62,10 +67,10 @@ fn random_programmes_match_clarabel() {
     let (mut compared, mut polished, mut iterations) = (0, 0, 0);
     for seed in 0..1500 {
         let programme = random_programme(&mut Stream::new(seed, 0));
-        let Some(expected) = oracle(&programme) else { continue };
+        let Ok(expected) = oracle(&programme) else { continue };
         let solution = programme.solve();
         let found = programme.objective(&solution.x);
-        assert!(solution.converged(), "seed {seed}: error {}", solution.error);
+        assert!(solution.is_optimal(), "seed {seed}: error {}", solution.error);
         assert!((found - expected).abs() < 1e-6 * (1.0 + expected.abs()), "seed {seed}: {found} against {expected}");
         assert!(programme.violation(&solution.x) < 1e-8, "seed {seed}");
         compared += 1;
@@ -77,10 +82,63 @@ fn random_programmes_match_clarabel() {
 }
 
 #[test]
-fn an_empty_feasible_set_does_not_converge() {
-    let mut programme = Programme { columns: vec![Variable::between(0.0, 0.3); 3], ..Programme::default() };
-    programme.add_row(Variable::equal_to(1.0), (0..3).map(|j| (j, 1.0)));
-    assert!(!programme.solve().converged());
+fn verdicts_match_clarabel() {
+    let (mut infeasible, mut unbounded) = (0, 0);
+    for seed in 0..1000 {
+        let stream = &mut Stream::new(seed, 1);
+        let mut programme = random_programme(stream);
+        let is_shifted = seed % 2 == 0;
+        for row in programme.rows.iter_mut().filter(|_| is_shifted) {
+            *row = row.shifted(2.0 * stream.normal());
+        }
+        let solution = programme.decide();
+        match oracle(&programme) {
+            Ok(_) => assert_eq!(solution.termination, Termination::Optimal, "seed {seed}"),
+            Err(SolverStatus::PrimalInfeasible) => {
+                assert_eq!(solution.termination, Termination::Infeasible, "seed {seed}");
+                infeasible += 1;
+            }
+            // Clarabel says this of some infeasible programmes too.
+            Err(SolverStatus::DualInfeasible) if !is_shifted => {
+                assert_eq!(solution.termination, Termination::Unbounded, "seed {seed}");
+                unbounded += 1;
+            }
+            Err(_) => {}
+        }
+    }
+    assert!(infeasible > 100 && unbounded > 50, "{infeasible} and {unbounded}");
+}
+
+#[test]
+fn the_conic_route_gives_the_same_optimum_and_multipliers_that_prove_it() {
+    let mut compared = 0;
+    for seed in 0..200 {
+        let programme = random_programme(&mut Stream::new(seed, 0));
+        let own = programme.solve();
+        if !own.is_optimal() {
+            continue;
+        }
+        let conic = programme.solve_conic(&[]).unwrap();
+        let optimum = programme.objective(&own.x);
+        assert!((programme.objective(&conic.x) - optimum).abs() < 1e-6 * (1.0 + optimum.abs()), "seed {seed}");
+        if programme.columns.iter().chain(&programme.rows).all(|variable| variable.curvature == 0.0) {
+            assert!((programme.lower_bound(&conic.x, &conic.multipliers, 10.0) - optimum).abs() < 1e-5, "seed {seed}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 50, "{compared}");
+}
+
+#[test]
+fn a_certificate_must_hold_for_every_point() {
+    let budget = |most: f64| {
+        let mut programme = Programme { columns: vec![Variable::between(0.0, most); 3], ..Programme::default() };
+        programme.add_row(Variable::equal_to(1.0), (0..3).map(|j| (j, 1.0)));
+        programme
+    };
+    assert_eq!(budget(0.3).decide().termination, Termination::Infeasible);
+    assert!(budget(0.3).is_refuted_by(&[-1.0]) && !budget(0.3).is_refuted_by(&[1.0]));
+    assert!(!budget(1.0 / 3.0).is_refuted_by(&[-1.0]) && !budget(f64::INFINITY).is_refuted_by(&[-1.0]));
 }
 
 struct LogUtility(Vec<f64>);

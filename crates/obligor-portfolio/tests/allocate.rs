@@ -1,160 +1,13 @@
-//! `allocate` against Clarabel on the full conic programme of each measure, and against sampled and listed laws.
+//! `allocate` against sampled and listed laws, and by hand. `allocate_oracle` has the comparison with Clarabel.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettingsBuilder, DefaultSolver, IPSolver, SolverStatus, SupportedConeT as Cone};
 use obligor_credit::gaussian::GaussianModel;
 use obligor_credit::horizon::DefaultModel;
 use obligor_credit::recovery::BetaLaw;
 use obligor_math::dense::Matrix;
 use obligor_math::random::Stream;
 use obligor_portfolio::allocate::{Problem, RiskLimit};
-use obligor_portfolio::limits::{Mandate, Side};
+use obligor_portfolio::limits::Mandate;
 use obligor_portfolio::risk::{Credit, CreditBook, Law, RiskMeasure, Sampling, Scenarios, Severity, Spectrum};
-
-/// An affine function of the variables; the constant is at `usize::MAX`.
-type Affine = Vec<(usize, f64)>;
-
-fn constant(value: f64) -> Affine {
-    vec![(usize::MAX, value)]
-}
-
-fn sum(parts: &[(f64, &Affine)]) -> Affine {
-    parts.iter().flat_map(|(scale, form)| form.iter().map(move |&(k, value)| (k, scale * value))).collect()
-}
-
-#[derive(Default)]
-struct Conic {
-    width: usize,
-    rows: Vec<Affine>,
-    cones: Vec<Cone<f64>>,
-}
-
-impl Conic {
-    fn variable(&mut self) -> Affine {
-        self.width += 1;
-        vec![(self.width - 1, 1.0)]
-    }
-
-    fn require(&mut self, cone: Cone<f64>, rows: Vec<Affine>) {
-        self.cones.push(cone);
-        self.rows.extend(rows);
-    }
-
-    fn not_negative(&mut self, form: Affine) {
-        self.require(Cone::NonnegativeConeT(1), vec![form]);
-    }
-
-    fn positive_parts(&mut self, losses: &[Affine], level: &Affine) -> Vec<Affine> {
-        let part = |loss: &Affine| {
-            let excess = self.variable();
-            self.not_negative(excess.clone());
-            self.not_negative(sum(&[(1.0, &excess), (-1.0, loss), (1.0, level)]));
-            excess
-        };
-        losses.iter().map(part).collect()
-    }
-
-    /// A form that is at least the risk.
-    fn risk(&mut self, measure: &RiskMeasure, losses: &[Affine], chances: &[f64]) -> Affine {
-        let mean = |forms: &[Affine]| sum(&chances.iter().copied().zip(forms).collect::<Vec<_>>());
-        let level = self.variable();
-        let squares = |conic: &mut Self, forms: Vec<Affine>| {
-            let ends = [0.01, -0.01].map(|shift| sum(&[(25.0, &level), (1.0, &constant(shift))]));
-            conic.require(
-                Cone::SecondOrderConeT(2 + forms.len()),
-                ends.into_iter().chain(forms.iter().zip(chances).map(|(form, p)| sum(&[(p.sqrt(), form)]))).collect(),
-            );
-        };
-        match *measure {
-            RiskMeasure::Spectral(Spectrum::Shortfalls(ref levels)) => {
-                self.require(Cone::ZeroConeT(1), vec![level]);
-                let shortfall = |&(tail, weight): &(f64, f64)| {
-                    let threshold = self.variable();
-                    sum(&[(weight, &threshold), (weight / tail, &mean(&self.positive_parts(losses, &threshold)))])
-                };
-                return levels.iter().flat_map(shortfall).collect();
-            }
-            RiskMeasure::Spectral(ref spectrum) => {
-                // On equally likely scenarios, a spectrum is a mixture of the shortfalls at each whole number of them.
-                let step = chances[0];
-                let cumulative = |u: f64| match *spectrum {
-                    Spectrum::Exponential(k) => (1.0 - (-k * u).exp()) / (1.0 - (-k).exp()),
-                    Spectrum::Power(c) => u.powf(c),
-                    Spectrum::Shortfalls(_) => unreachable!(),
-                };
-                let density = |k: usize| {
-                    if k == losses.len() {
-                        0.0
-                    } else {
-                        (cumulative((k + 1) as f64 * step) - cumulative(k as f64 * step)) / step
-                    }
-                };
-                let levels = (1..=losses.len())
-                    .map(|k| (k as f64 * step, k as f64 * step * (density(k - 1) - density(k))))
-                    .collect();
-                self.require(Cone::ZeroConeT(1), vec![level]);
-                return self.risk(&RiskMeasure::Spectral(Spectrum::Shortfalls(levels)), losses, chances);
-            }
-            RiskMeasure::Expectile(tail) => {
-                let excess = mean(&self.positive_parts(losses, &level));
-                self.not_negative(sum(&[(2.0 - 1.0 / tail, &excess), (1.0, &level), (-1.0, &mean(losses))]));
-            }
-            RiskMeasure::Variance => {
-                squares(self, losses.iter().map(|loss| sum(&[(1.0, loss), (-1.0, &mean(losses))])).collect())
-            }
-            RiskMeasure::LowerMoment { order, target } => {
-                let parts = self.positive_parts(losses, &constant(-target));
-                if order == 1 {
-                    self.not_negative(sum(&[(1.0, &level), (-1.0, &mean(&parts))]))
-                } else {
-                    squares(self, parts)
-                }
-            }
-            RiskMeasure::Utility(aversion) => {
-                let bounds: Vec<Affine> = losses.iter().map(|_| self.variable()).collect();
-                losses.iter().zip(&bounds).for_each(|(loss, bound)| {
-                    self.require(
-                        Cone::ExponentialConeT(),
-                        vec![sum(&[(aversion, loss), (-aversion, &level)]), constant(1.0), bound.clone()],
-                    )
-                });
-                self.not_negative(sum(&[(1.0, &constant(1.0)), (-1.0, &mean(&bounds))]));
-            }
-        }
-        level
-    }
-
-    fn minimise(&self, objective: &Affine) -> Option<f64> {
-        let dense = |form: &Affine| {
-            form.iter().fold(vec![0.0; self.width + 1], |mut row, &(k, value)| {
-                row[k.min(self.width)] += value;
-                row
-            })
-        };
-        let rows: Vec<Vec<f64>> = self.rows.iter().map(dense).collect();
-        let a: Vec<Vec<f64>> = rows.iter().map(|row| row[..self.width].iter().map(|value| -value).collect()).collect();
-        let b: Vec<f64> = rows.iter().map(|row| row[self.width]).collect();
-        let settings = DefaultSettingsBuilder::default()
-            .verbose(false)
-            .tol_gap_abs(1e-10)
-            .tol_gap_rel(1e-10)
-            .tol_feas(1e-10)
-            .build()
-            .unwrap();
-        let no_curvature = CscMatrix::zeros((self.width, self.width));
-        let mut solver = DefaultSolver::new(
-            &no_curvature,
-            &dense(objective)[..self.width],
-            &CscMatrix::from(&a),
-            &b,
-            &self.cones,
-            settings,
-        )
-        .unwrap();
-        solver.solve();
-        matches!(solver.solution.status, SolverStatus::Solved).then_some(solver.solution.obj_val)
-    }
-}
 
 fn measures(stream: &mut Stream) -> Vec<RiskMeasure> {
     let (tail, target) = (stream.between(0.02, 0.3), stream.between(-0.01, 0.02));
@@ -169,99 +22,6 @@ fn measures(stream: &mut Stream) -> Vec<RiskMeasure> {
         RiskMeasure::Spectral(Spectrum::Exponential(stream.between(1.0, 30.0))),
         RiskMeasure::Spectral(Spectrum::Power(stream.between(0.2, 0.9))),
     ]
-}
-
-#[test]
-fn every_measure_matches_clarabel_as_objective_and_as_limit() {
-    let mut compared = 0;
-    for seed in 0..std::env::var("OBLIGOR_TEST_SEEDS").map_or(270, |count| count.parse().unwrap()) {
-        let stream = &mut Stream::new(seed, 0);
-        let (measures, names, credit) = (measures(stream), 2 + stream.below(6), stream.below(2) == 0);
-        let (first, second) = (seed as usize % 9, stream.below(9));
-        let count = if first.max(second) >= 7 { 14 } else { 60 };
-        let rates: Vec<f64> = (0..names).map(|_| stream.between(0.0, 0.04)).collect();
-        let losses = Matrix::from_fn(count, names, |_, name| {
-            if !credit {
-                0.05 * stream.normal() - rates[name]
-            } else if stream.below(8) == 0 {
-                0.6
-            } else {
-                -rates[name]
-            }
-        });
-        let chances: Vec<f64> =
-            (0..count).map(|_| if count == 14 { 1.0 } else { (3.0 * stream.normal()).exp() }).collect();
-        let chances: Vec<f64> = chances.iter().map(|chance| chance / chances.iter().sum::<f64>()).collect();
-        let law = Law::Scenarios(Scenarios::from_losses(losses.clone(), chances.clone()));
-        let (lower, upper, even) =
-            ([0.0, -0.3][stream.below(2)], [1.0, 0.6][stream.below(2)], vec![1.0 / names as f64; names]);
-        let mandate = Mandate::boxed(names, lower, upper);
-        let mut problem = Problem {
-            risk_weight: [1.0, 1.0, 0.5, 0.0][stream.below(4)],
-            ..Problem::least_risk(&law, &mandate, measures[first].clone())
-        };
-        problem.required_return = (stream.below(3) == 0).then(|| (Side::AtLeast, law.expected_return(&even)));
-        if problem.risk_weight == 0.0 || stream.below(3) == 0 {
-            problem.risk_limits.push(RiskLimit {
-                name: "limit".into(),
-                measure: measures[second].clone(),
-                level: law.risk(&measures[second], &even) + 1e-5,
-            });
-        }
-
-        let mut conic = Conic { width: names, ..Conic::default() };
-        let forms: Vec<Affine> = (0..count).map(|row| losses[row].iter().copied().enumerate().collect()).collect();
-        let mean = sum(&chances.iter().copied().zip(&forms).collect::<Vec<_>>());
-        conic.require(Cone::ZeroConeT(1), vec![(0..names).map(|k| (k, 1.0)).chain(constant(-1.0)).collect()]);
-        (0..names).for_each(|k| {
-            conic.require(
-                Cone::NonnegativeConeT(2),
-                vec![vec![(k, 1.0), (usize::MAX, -lower)], vec![(k, -1.0), (usize::MAX, upper)]],
-            )
-        });
-        problem
-            .required_return
-            .iter()
-            .for_each(|&(_, level)| conic.not_negative(sum(&[(-1.0, &mean), (1.0, &constant(-level))])));
-        for limit in &problem.risk_limits {
-            let risk = conic.risk(&limit.measure, &forms, &chances);
-            conic.not_negative(sum(&[(1.0, &constant(limit.level)), (-1.0, &risk)]));
-        }
-        let risk = conic.risk(&problem.measure, &forms, &chances);
-        let expected = conic.minimise(&sum(&[(problem.risk_weight, &risk), (1.0 - problem.risk_weight, &mean)]));
-
-        let label =
-            format!("seed {seed}: {:?} at {} within {:?}", problem.measure, problem.risk_weight, problem.risk_limits);
-        let found = problem.solve().unwrap_or_else(|failure| panic!("{label}: {failure:?}"));
-        assert!(found.gap <= found.allowed_gap, "{label}: {found:?}");
-        assert!(
-            (problem.objective(&found.weights) - found.objective).abs() < 1e-13
-                && mandate.breach(&found.weights) < 1e-10,
-            "{label}"
-        );
-        assert!(
-            found.limits.iter().all(|usage| usage.side.excess(usage.used, usage.limit) < 1e-9),
-            "{label}: {found:?}"
-        );
-        let contributions = law.contributions(&problem.measure, &found.weights);
-        assert!(
-            (contributions.iter().sum::<f64>() - law.risk(&problem.measure, &found.weights)).abs() < 1e-13,
-            "{label}"
-        );
-        if let Some(expected) = expected {
-            // Clarabel can stall on exponential cones while it reports success, so there it is only a ceiling.
-            let has_cones = first == 6 || (second == 6 && !problem.risk_limits.is_empty());
-            let expected =
-                if has_cones && found.objective > expected - 1e-4 { expected.min(found.objective) } else { expected };
-            assert!(
-                (found.objective - expected).abs() < 2e-8 + 1e-7 * expected.abs(),
-                "{label}: {} against {expected}",
-                found.objective
-            );
-            compared += 1;
-        }
-    }
-    assert!(compared > 230, "{compared}");
 }
 
 fn banks(count: usize, severity: Severity) -> CreditBook {
@@ -284,9 +44,13 @@ fn the_uniform_law_matches_sampling_and_its_slopes_match_differences() {
         );
         let moved = |step: f64| law.risk(&measure, &[0.6 + step, 0.45, -0.15 + 2.0 * step, 0.1]);
         assert!(((moved(1e-5) - moved(-1e-5)) / 2e-5 - slopes[0] - 2.0 * slopes[2]).abs() < 1e-7, "{measure:?}");
+        let on_a_grid = law.sorted_losses(&weights);
+        assert!((on_a_grid.risk(&measure) - value).abs() < 1e-4 * value.abs(), "{measure:?}");
+        let contributions: f64 = law.contributions(&measure, &weights).iter().sum();
+        assert!((contributions - value).abs() < 1e-13, "{measure:?}");
         let mandate = Mandate::boxed(4, 0.0, 1.0);
         let found = Problem::least_risk(&law, &mandate, measure.clone()).solve().unwrap();
-        assert!(found.gap <= found.allowed_gap, "{measure:?}: {found:?}");
+        assert!(found.verdict.is_optimal(), "{measure:?}: {found:?}");
     }
 }
 
@@ -294,7 +58,7 @@ fn the_uniform_law_matches_sampling_and_its_slopes_match_differences() {
 fn the_path_is_optimal_throughout_and_stability_agrees_with_it() {
     let (law, mandate) = (banks(6, Severity::Fixed(1.0)).exact().unwrap(), Mandate::boxed(6, 0.0, 1.0));
     let problem = Problem::least_risk(&law, &mandate, RiskMeasure::shortfall(0.01));
-    let path = problem.path(0.0005, 0.05).unwrap();
+    let path = problem.path(0.0005, 0.05).stretches;
     assert!(path.len() > 10 && path.windows(2).all(|pair| (pair[0].to - pair[1].from).abs() < 1e-10));
     for stretch in &path {
         for tail in [0.0, 0.37, 1.0].map(|share| stretch.from + share * (stretch.to - stretch.from)) {
@@ -303,12 +67,10 @@ fn the_path_is_optimal_throughout_and_stability_agrees_with_it() {
             assert!((ours - direct.objective).abs() < 1e-9, "at {tail}: {ours} on {stretch:?} against {direct:?}");
         }
     }
-    let (stability, stretch) = (
-        problem.stability(0.01, &problem.solve().unwrap()).unwrap(),
-        path.iter().find(|stretch| stretch.to > 0.01).unwrap(),
-    );
+    let (stability, stretch) =
+        (problem.stability(0.01, &problem.solve().unwrap()), path.iter().find(|stretch| stretch.to > 0.01).unwrap());
     assert!(
-        (stability.from - stretch.from).abs() < 1e-9 && (stability.to - stretch.to).abs() < 1e-9,
+        (stability.below.tail - stretch.from).abs() < 1e-9 && (stability.above.tail - stretch.to).abs() < 1e-9,
         "{stability:?} {stretch:?}"
     );
 }
@@ -341,8 +103,117 @@ fn a_large_sampled_book_closes_its_gap_and_holds_up_on_fresh_draws() {
         let found = Problem::least_risk(&law, &mandate, measure.clone()).solve().unwrap();
         let (fresh, error) = book.fresh(&found.weights, sampling).risk(&measure);
         assert!(
-            found.gap <= found.allowed_gap && (fresh - found.objective).abs() < 6.0 * error + 0.02 * fresh,
+            found.verdict.is_optimal() && (fresh - found.objective).abs() < 6.0 * error + 0.02 * fresh,
             "{measure:?}: {found:?} {fresh}"
         );
     }
+}
+
+#[test]
+fn the_uniform_law_is_proved_with_free_shorts_and_caps() {
+    let law = banks(3, Severity::Random(BetaLaw::UNIFORM)).exact().unwrap();
+    let mandate = Mandate::boxed(3, f64::NEG_INFINITY, f64::INFINITY);
+    for measure in measures(&mut Stream::new(3, 0)) {
+        let level = law.risk(&measure, &[0.2, 0.3, 0.5]);
+        let cap = RiskLimit { name: "cap".into(), measure: measure.clone(), level };
+        let problem = Problem {
+            risk_weight: 0.0,
+            risk_limits: vec![cap],
+            ..Problem::least_risk(&law, &mandate, measure.clone())
+        };
+        let [usual, second] = [problem.solve(), problem.solve_by_second_method()].map(|found| found.unwrap());
+        assert!(usual.verdict.is_optimal() && second.verdict.is_optimal(), "{measure:?}: {usual:?} {second:?}");
+        assert!((usual.objective - second.objective).abs() < 1e-9, "{measure:?}: {usual:?} {second:?}");
+        assert!((law.risk(&measure, &usual.weights) / level - 1.0).abs() < 1e-6, "{measure:?}");
+    }
+}
+
+fn returns(scenario_count: usize, name_count: usize, scale: f64) -> Law {
+    let stream = &mut Stream::new(4, 0);
+    let losses = Matrix::from_fn(scenario_count, name_count, |_, name| {
+        scale * (0.02 * stream.normal() - 0.0002 * (name % 7) as f64)
+    });
+    Law::Scenarios(Scenarios::from_losses(losses, vec![1.0; scenario_count]))
+}
+
+#[test]
+fn least_variance_with_free_shorts_is_the_textbook_one() {
+    for name_count in [3, 20, 150] {
+        let law = returns(400, name_count, 1.0);
+        let column = |name: usize| law.risk_and_slopes(&RiskMeasure::Variance, &Matrix::identity(name_count)[name]).1;
+        let covariance = Matrix::from_values(name_count, name_count, (0..name_count).flat_map(column).collect());
+        let unscaled = covariance.inverse().unwrap().times(&vec![1.0; name_count]);
+        let mandate = Mandate::boxed(name_count, f64::NEG_INFINITY, f64::INFINITY);
+        let found = Problem::least_risk(&law, &mandate, RiskMeasure::Variance).solve().unwrap();
+        assert!(found.verdict.is_optimal() && !found.needed_second_method, "{name_count}: {:?}", found.verdict);
+        let total: f64 = unscaled.iter().sum();
+        assert!(found.weights.iter().zip(unscaled).all(|(weight, expected)| (weight - expected / total).abs() < 1e-9));
+    }
+}
+
+#[test]
+fn the_scale_of_the_scenarios_does_not_move_the_weights() {
+    let mandate = Mandate::boxed(8, -0.1, 0.5);
+    for measure in measures(&mut Stream::new(5, 0)) {
+        let weights = |scale: f64| {
+            Problem::least_risk(&returns(120, 8, scale), &mandate, measure.in_units_of(scale.recip()))
+                .solve()
+                .unwrap()
+                .weights
+        };
+        for scale in [1e-6, 1e4, 1e9] {
+            assert!(
+                weights(scale).iter().zip(weights(1.0)).all(|(a, b)| (a - b).abs() < 1e-7),
+                "{measure:?} at {scale}"
+            );
+        }
+    }
+}
+
+#[test]
+fn both_methods_price_a_cap_on_risk_by_its_slope() {
+    let (law, mandate) = (returns(60, 5, 1e5), Mandate::boxed(5, 0.0, 1.0));
+    for measure in [RiskMeasure::shortfall(0.1), RiskMeasure::Variance] {
+        let capped = |level: f64| Problem {
+            risk_weight: 0.0,
+            risk_limits: vec![RiskLimit { name: "cap".into(), measure: measure.clone(), level }],
+            ..Problem::least_risk(&law, &mandate, measure.clone())
+        };
+        let level = 1.1 * Problem::least_risk(&law, &mandate, measure.clone()).solve().unwrap().objective;
+        let [tight, loose] = [0.9999, 1.0001].map(|share| capped(share * level).solve().unwrap().objective);
+        let slope = (tight - loose) / (0.0002 * level);
+        for found in [capped(level).solve(), capped(level).solve_by_second_method()] {
+            let price = found.unwrap().limits.pop().unwrap().shadow_price;
+            assert!((price / slope - 1.0).abs() < 1e-3, "{measure:?}: {price} against {slope}");
+        }
+    }
+}
+
+#[test]
+fn a_frontier_stays_within_the_limits_on_risk() {
+    let (law, mandate) = (returns(60, 5, 1.0), Mandate::boxed(5, -0.2, 1.0));
+    for measure in measures(&mut Stream::new(6, 0)) {
+        let least_variance = Problem::least_risk(&law, &mandate, RiskMeasure::Variance);
+        let level = law.risk(&measure, &least_variance.solve().unwrap().weights) + 0.002f64.powi(measure.degree());
+        let problem = Problem {
+            risk_limits: vec![RiskLimit { name: "cap".into(), measure: measure.clone(), level }],
+            ..least_variance
+        };
+        let highest = -Problem { risk_weight: 0.0, ..problem.clone() }.solve().unwrap().objective;
+        let frontier = problem.frontier(4, true).unwrap();
+        for point in &frontier {
+            assert!(point.allocation.verdict.is_optimal(), "{measure:?}: {point:?}");
+            assert!(law.risk(&measure, &point.allocation.weights) <= level + 1e-10, "{measure:?}");
+        }
+        assert!((law.expected_return(&frontier[3].allocation.weights) - highest).abs() < 1e-10, "{measure:?}");
+    }
+}
+
+#[test]
+fn lower_recoveries_keep_a_random_loss_random() {
+    let book = banks(1, Severity::Random(BetaLaw::UNIFORM)).with_lower_recoveries(0.2);
+    let (shortfall, error) =
+        book.fresh(&[1.0], Sampling { count: 200_000, seed: 1, tail: 0.005 }).risk(&RiskMeasure::shortfall(0.005));
+    // The tail is the upper half of the defaults, whose losses are 0.7 to 1 for 60% of it and then 1.
+    assert!((shortfall - (0.6 * 0.85 + 0.4)).abs() < 4.0 * error && error < 0.005, "{shortfall} ± {error}");
 }

@@ -1,6 +1,7 @@
 //! Contagion prices against closed forms and differences, and the positions against the paper's identities.
 
 use obligor_credit::contagion::{Contract, Firm, Market, Sampling, Valuation};
+use obligor_math::correlation::Correlations;
 use obligor_math::dense::Matrix;
 use obligor_portfolio::equity_credit::Problem;
 use obligor_portfolio::limits::Mandate;
@@ -13,12 +14,7 @@ fn market(parameters: &[[f64; 3]]) -> Market {
         .iter()
         .map(|&[alpha, beta, gamma]| Firm { price: 20.0, volatility: 0.4, alpha, beta, gamma, recovery: 0.4 })
         .collect();
-    Market {
-        correlation: Matrix::from_fn(firms.len(), firms.len(), |a, b| if a == b { 1.0 } else { 0.3 }),
-        firms,
-        rate: 0.03,
-        defaults: 0,
-    }
+    Market { correlation: Correlations::common(firms.len(), 0.3).unwrap(), firms, rate: 0.03, defaults: 0 }
 }
 
 fn three() -> Market {
@@ -72,7 +68,7 @@ fn corollary_4_2_holds_and_the_parts_sum_to_the_solution() {
     for n in 0..3 {
         assert_near(wealth[n], HAZARDS[n] / problem.intensities[n], 1e-12);
         assert_near(
-            0.16 * obligor_math::vector::dot(&market.correlation[n], &diffusion),
+            0.16 * obligor_math::vector::dot(&market.correlation.matrix()[n], &diffusion),
             0.03 + HAZARDS[n] - problem.intensities[n],
             1e-12,
         );
@@ -89,7 +85,7 @@ fn corollary_4_2_holds_and_the_parts_sum_to_the_solution() {
         .iter()
         .zip(wealth)
         .for_each(|(found, free)| assert_near(*found, free.max(0.9), 1e-6));
-    assert!(safe.gap < 1e-8, "{}", safe.gap);
+    assert!(safe.verdict.gap < 1e-8, "{}", safe.verdict.gap);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn solve(problem: &Problem) -> Option<obligor_portfolio::fund::Funding> {
                 <= limit.level * (1.0 + 1e-6) + 1e-12
         );
     }
-    assert!(funding.gap < 1e-9);
+    assert!(funding.verdict.gap < 1e-9);
     Some(funding)
 }
 
@@ -94,7 +94,7 @@ fn small_mixed_integer_optima_match_enumeration() {
             let solution = programme.solve();
             best = best
                 .into_iter()
-                .chain(solution.converged().then(|| explicit.constant - programme.objective(&solution.x)))
+                .chain(solution.is_optimal().then(|| explicit.constant - programme.objective(&solution.x)))
                 .reduce(f64::max);
         }
         let found = solve(&problem).map(|funding| funding.objective);

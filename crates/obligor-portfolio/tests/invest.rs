@@ -104,7 +104,7 @@ fn independent_names_have_the_closed_form() {
                 "{portfolio:?} {expected}"
             );
         }
-        assert!(portfolio.gap < 1e-9 && portfolio.weights[3] == 0.0, "{portfolio:?}");
+        assert!(portfolio.verdict.gap < 1e-9 && portfolio.weights[3] == 0.0, "{portfolio:?}");
     }
 }
 
@@ -120,7 +120,7 @@ fn no_feasible_portfolio_beats_the_optimum() {
         let feasible = |x: &[f64], slack: f64| {
             problem.mandate.breach(x) <= slack && problem.worst_loss(x) <= 1.0 - problem.cushion + slack
         };
-        assert!(portfolio.gap <= 1e-9 && feasible(&portfolio.weights, 1e-10), "seed {seed}: {portfolio:?}");
+        assert!(portfolio.verdict.gap <= 1e-9 && feasible(&portfolio.weights, 1e-10), "seed {seed}: {portfolio:?}");
         assert!((problem.objective(&portfolio.weights).unwrap() - portfolio.objective).abs() < 1e-9, "seed {seed}");
         let (stream, sign) = (&mut Stream::new(seed, 1), if problem.goal == Goal::Utility { 1.0 } else { -1.0 });
         for _ in 0..4 {
@@ -128,7 +128,7 @@ fn no_feasible_portfolio_beats_the_optimum() {
             other[stream.below(problem.yields.len())] += size;
             other[stream.below(problem.yields.len())] -= size;
             if let Some(value) = feasible(&other, 0.0).then(|| problem.objective(&other)).flatten() {
-                assert!(sign * (value - portfolio.objective) <= portfolio.gap + 1e-12, "seed {seed}");
+                assert!(sign * (value - portfolio.objective) <= portfolio.verdict.gap + 1e-12, "seed {seed}");
             }
         }
         solved += 1;
@@ -140,7 +140,7 @@ fn no_feasible_portfolio_beats_the_optimum() {
 fn a_loose_gap_still_bounds_the_optimum() {
     for problem in (0..60).map(random_problem) {
         let (Ok(rough), Ok(exact)) = (problem.solve(1.0), problem.solve(1e-10)) else { continue };
-        assert!((exact.objective - rough.objective).abs() <= rough.gap + 1e-10);
+        assert!((exact.objective - rough.objective).abs() <= rough.verdict.gap + 1e-10);
     }
 }
 
@@ -185,7 +185,7 @@ fn arbitrage_names_only_its_instruments() {
         assert_eq!(trade.iter().map(|size| (size * 1e6).round().clamp(-1.0, 1.0) as i32).collect::<Vec<_>>(), signs);
     }
     let alike = listed(&[(0, 0.8, 0.01), (0, 0.2, 0.04)], &shocks[..1]).solve(1e-9).unwrap();
-    assert!((0.2 * alike.weights[0] + 0.8 * alike.weights[1] - 0.6).abs() < 1e-8 && alike.gap < 1e-9);
+    assert!((0.2 * alike.weights[0] + 0.8 * alike.weights[1] - 0.6).abs() < 1e-8 && alike.verdict.gap < 1e-9);
 }
 
 #[test]
@@ -233,7 +233,7 @@ fn stochastic_gradients_reach_the_exact_optimum_on_figures_2_3_and_4() {
             let found = problem.solve_by_ascent(settings, 1e-9).unwrap();
             let distance = found.weights.iter().zip(&exact.weights).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
             assert!(
-                distance < 0.01 && found.gap < 0.01 * exact.objective,
+                distance < 0.01 && found.verdict.gap < 0.01 * exact.objective,
                 "figure {figure}, {settings:?}: {found:?} against {exact:?}"
             );
         }

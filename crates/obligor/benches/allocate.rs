@@ -68,7 +68,7 @@ fn solve(label: &str, runs: usize, cap: f64, measure: &RiskMeasure, law: impl Fn
     println!(
         "{label}: {time:.3} s, {:.0} MB, relative gap {:.0e}, {held} held",
         peak_memory(),
-        found.gap / found.objective.abs()
+        found.verdict.gap / found.objective.abs()
     );
 }
 
@@ -99,7 +99,7 @@ fn main() {
             Mandate::boxed(10, 0.0, 1.0),
         );
         let (time, path) =
-            best_of(1, || Problem::least_risk(&law, &mandate, shortfall.clone()).path(1e-4, 0.05).unwrap());
+            best_of(1, || Problem::least_risk(&law, &mandate, shortfall.clone()).path(1e-4, 0.05).stretches);
         println!("path, 10 banks from 0.01% to 5%: {time:.2} s, {} allocations", path.len());
     }
     if wanted("exact") {

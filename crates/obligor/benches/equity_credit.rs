@@ -4,7 +4,7 @@ mod common;
 
 use common::{best_of, peak_memory};
 use obligor_credit::contagion::{Contract, Firm, Market, Sampling};
-use obligor_math::dense::Matrix;
+use obligor_math::correlation::Correlations;
 use obligor_math::random::{Stream, mean_and_error};
 use obligor_portfolio::equity_credit::Problem;
 use rayon::prelude::*;
@@ -31,7 +31,7 @@ fn market(count: usize) -> Market {
     };
     Market {
         firms: (0..count).map(&mut firm).collect(),
-        correlation: Matrix::from_fn(count, count, |a, b| if a == b { 1.0 } else { CORRELATION }),
+        correlation: Correlations::common(count, CORRELATION).unwrap(),
         rate: 0.03,
         defaults: 0,
     }

@@ -69,7 +69,7 @@ fn solve(label: &str, problem: &Problem, runs: usize) -> (f64, f64) {
     println!(
         "{label}: {:.1} ms, {memory:.0} MB, gap {:.0e}, {held} held, {} steps, {} evaluations, the time of {:.0} full gradients",
         1e3 * time,
-        portfolio.gap,
+        portfolio.verdict.gap,
         portfolio.steps,
         portfolio.evaluations,
         time / full

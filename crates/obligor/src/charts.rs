@@ -198,13 +198,7 @@ pub fn of(report: &Report) -> Vec<Chart> {
         ],
         "allocate" => vec![
             ranked("positions", "Weights", "weight"),
-            lines(
-                "loss_tail",
-                "The loss tail, as a share of the exposure",
-                "tail",
-                "value_at_risk expected_shortfall",
-                "",
-            ),
+            lines("loss_tail", "The loss tail", "tail", "value_at_risk expected_shortfall", ""),
             with("path", path),
             lines("frontier", "Frontier: expected return against risk, by tail", "risk", "expected_return", "tail"),
         ],
@@ -257,8 +251,8 @@ pub fn of(report: &Report) -> Vec<Chart> {
             listed("stresses", "Shortfall under stress", "shocks_shortfall gaussian_shortfall"),
         ],
         "backtest" => vec![
-            lines("history", "Wealth, from one", "date", "wealth", "strategy"),
-            lines("history", "Drawdown", "date", "drawdown", "strategy"),
+            lines("valuations", "Wealth, from one", "date", "wealth", "strategy"),
+            lines("valuations", "Drawdown", "date", "drawdown", "strategy"),
             lines("history", "Net exposure", "date", "net", "strategy"),
         ],
         _ => Vec::new(),

@@ -16,6 +16,7 @@ use sha2::{Digest, Sha256};
 use crate::command::common::Common;
 use crate::error::{Result, bad_input};
 use crate::input::frame::Frame;
+use crate::remark::Remark;
 
 /// A table that is not a file.
 #[derive(Clone)]
@@ -44,8 +45,7 @@ pub struct Context {
     pub part: Option<(usize, usize)>,
     /// The dates that have been worked, here or elsewhere.
     pub finished: serde_json::Map<String, Json>,
-    notes: Vec<String>,
-    warnings: Vec<String>,
+    remarks: Vec<Remark>,
     /// The setting, the file and its hash.
     inputs: Vec<(String, String, String)>,
     choices: Vec<Box<dyn Fn() -> Vec<Choice> + Send + Sync>>,
@@ -75,8 +75,7 @@ impl Context {
             protected: vec![],
             part: None,
             finished: serde_json::Map::new(),
-            notes: vec![],
-            warnings: vec![],
+            remarks: vec![],
             inputs: vec![],
             choices: vec![],
             described,
@@ -92,36 +91,69 @@ impl Context {
     pub fn branch(&self) -> Self {
         Self {
             described: self.described.clone(),
+            inputs: self.inputs.clone(),
             ..Self::new(self.common.clone(), self.inline.clone(), self.settings.clone())
         }
     }
 
-    pub fn absorb(&mut self, branch: &Self) {
-        self.settings = branch.settings.clone();
-        branch.notes.iter().for_each(|note| self.note(note));
-        branch.warnings.iter().for_each(|warning| self.warn(warning));
-        self.inputs.extend(branch.inputs.iter().cloned());
+    /// Takes over the inputs that a branch has read, and the settings that it has used.
+    pub fn adopt_inputs(&mut self, branch: Self) {
+        self.settings = branch.settings;
+        self.inputs = branch.inputs;
         self.inputs.dedup();
+        self.choices.extend(branch.choices);
+    }
+
+    /// A hash of the version, the settings given and every input read so far. Work done elsewhere
+    /// is worth having only under the same one.
+    pub fn fingerprint(&self) -> String {
+        let given: Vec<_> = self
+            .settings
+            .iter()
+            .filter(|setting| setting.given)
+            .map(|setting| (&setting.name, &setting.text))
+            .collect();
+        format!("{:x}", Sha256::digest(format!("{} {given:?} {:?}", env!("CARGO_PKG_VERSION"), self.inputs)))
+    }
+
+    pub fn used_settings(&self) -> Vec<String> {
+        self.settings.iter().filter(|setting| setting.used).map(|setting| setting.name.clone()).collect()
+    }
+
+    /// What there is to tell so far, the reader's notes included.
+    pub fn take_remarks(&mut self) -> Vec<Remark> {
+        let choices: Vec<Choice> = self.choices.iter().flat_map(|choices| choices()).collect();
+        choices.into_iter().filter_map(|choice| choice.note).for_each(|note| self.note(note));
+        std::mem::take(&mut self.remarks)
+    }
+
+    pub fn remark(&mut self, remark: Remark) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
     }
 
     pub fn note(&mut self, note: impl Into<String>) {
-        let note = note.into();
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
+        self.remark(Remark { is_warning: false, subject: note.into(), names: Vec::new() });
+    }
+
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.remark(Remark { is_warning: true, subject: warning.into(), names: Vec::new() });
     }
 
     /// A note about some names, if there are any. The summary lists the first few.
     pub fn note_names<T: AsRef<str>>(&mut self, what: &str, names: &[T]) {
-        if !names.is_empty() {
-            self.note(format!("{what} ({}): {}.", names.len(), obligor_tables::listed(names, usize::MAX)));
-        }
+        self.remark_on(false, what, names);
     }
 
-    pub fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+    pub fn warn_names<T: AsRef<str>>(&mut self, what: &str, names: &[T]) {
+        self.remark_on(true, what, names);
+    }
+
+    fn remark_on<T: AsRef<str>>(&mut self, is_warning: bool, what: &str, names: &[T]) {
+        if !names.is_empty() {
+            let names = names.iter().map(|name| name.as_ref().to_owned()).collect();
+            self.remark(Remark { is_warning, subject: what.to_owned(), names });
         }
     }
 
@@ -279,8 +311,9 @@ impl Context {
         if !defaults.is_empty() {
             self.note(format!("Defaults assumed: {}.", defaults.join(", ")));
         }
-        report.warnings.splice(0..0, self.warnings);
-        report.notes.splice(0..0, self.notes);
+        let (warnings, notes): (Vec<&Remark>, Vec<&Remark>) = self.remarks.iter().partition(|remark| remark.is_warning);
+        report.warnings.splice(0..0, warnings.into_iter().map(Remark::text));
+        report.notes.splice(0..0, notes.into_iter().map(Remark::text));
         // How a result is shown and how many threads made it do not bear on it.
         let recorded = |setting: &&Recorded| {
             (setting.used || setting.given)

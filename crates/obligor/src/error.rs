@@ -13,6 +13,10 @@ pub enum Error {
     /// The objective has no best value: there is an arbitrage.
     #[error("{0}")]
     Unbounded(String),
+    /// The search stopped before it had a portfolio, and proved nothing. One that stops with a
+    /// portfolio gives an outcome instead.
+    #[error("{0}")]
+    Stopped(String),
     /// The run was stopped from outside.
     #[error("interrupted")]
     Interrupted,
@@ -43,6 +47,7 @@ impl Error {
         match self {
             Self::Input(_) => 2,
             Self::Infeasible(_) | Self::Unbounded(_) => 3,
+            Self::Stopped(_) => 4,
             Self::Interrupted => 130,
             Self::Internal(_) => 1,
         }

@@ -21,6 +21,7 @@ mod jobs;
 mod memory;
 mod outcome;
 mod output;
+mod remark;
 
 pub use error::Error;
 pub use job::Job;

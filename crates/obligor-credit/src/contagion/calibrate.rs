@@ -4,6 +4,7 @@
 //! uses the same draws every time.
 
 use obligor_math::fitting::{Parameter, least_squares};
+use obligor_math::solver::Termination;
 use obligor_math::watch::checkpoint;
 use rayon::prelude::*;
 
@@ -29,6 +30,16 @@ pub struct Calibration {
     /// For each step, the sums over firms of the absolute changes in α, β and γ.
     pub changes: Vec<[f64; 3]>,
     pub converged: bool,
+}
+
+impl Calibration {
+    pub fn termination(&self) -> Termination {
+        match self.converged {
+            _ if !self.errors.iter().all(|error| error.is_finite()) => Termination::NumericalTrouble,
+            true => Termination::Optimal,
+            false => Termination::StepLimit,
+        }
+    }
 }
 
 /// Model spreads less quoted ones on a coarse grid. The quotes' maturities rise.

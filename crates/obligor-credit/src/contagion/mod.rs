@@ -19,6 +19,7 @@ mod pde;
 mod remainder;
 pub mod subjective;
 
+use obligor_math::correlation::Correlations;
 use obligor_math::dense::Matrix;
 use rayon::prelude::*;
 
@@ -56,8 +57,7 @@ pub struct Contract {
 pub struct Market {
     /// Those alive.
     pub firms: Vec<Firm>,
-    /// Positive definite.
-    pub correlation: Matrix,
+    pub correlation: Correlations,
     pub rate: f64,
     pub defaults: usize,
 }

@@ -93,7 +93,7 @@ impl<'a> Remainder<'a> {
                 jumps,
             }
         };
-        let lower = market.correlation.cholesky().unwrap_or_else(|_| Matrix::identity(count));
+        let lower = market.correlation.root();
         let levels = Matrix::from_fn(count + 1, count, |k, firm| {
             firms[firm].alpha + firms[firm].gamma * (market.defaults + k) as f64
         });

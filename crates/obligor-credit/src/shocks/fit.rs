@@ -10,6 +10,9 @@ use super::{Factor, Family, Jumps, ModelError, ShockModel};
 const MARGIN: f64 = 1.25;
 /// A change is measured over at most this many dates of the history.
 const LONGEST_GAP: usize = 3;
+/// The range of a fitted stable parameter, beyond which the quadrature is slow.
+pub const LEAST_PARAMETER: f64 = 0.05;
+pub const MOST_PARAMETER: f64 = 0.95;
 /// Sectors with fewer names cannot be told from the names themselves.
 pub const SMALLEST_SECTOR: usize = 2;
 
@@ -58,6 +61,8 @@ pub struct FactorFit {
     pub jump_count: usize,
     pub mean_jump: f64,
     pub jumps: Jumps,
+    /// Whether the jumps' parameter was held within its range.
+    pub is_capped: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -144,11 +149,16 @@ impl Fit {
         let factor = |(factor, &(sum, count)): (usize, &(f64, f64))| {
             let mean_jump = sum / f64::max(count, 1.0);
             // Table 4's stable parameter falls as the dependence grows.
-            let parameter = (rules.jump_scale / (rules.jump_scale + mean_jump)).clamp(0.05, 0.95);
-            let jumps = Jumps::new(Family::Stable, parameter).unwrap_or(Jumps::DEFAULT);
-            FactorFit { jump_count: (0..date_count).filter(|&date| jumps_on(factor, date)).count(), mean_jump, jumps }
+            let estimate = rules.jump_scale / (rules.jump_scale + mean_jump);
+            let parameter = estimate.clamp(LEAST_PARAMETER, MOST_PARAMETER);
+            Some(FactorFit {
+                jump_count: (0..date_count).filter(|&date| jumps_on(factor, date)).count(),
+                mean_jump,
+                jumps: Jumps::new(Family::Stable, parameter)?,
+                is_capped: count > 0.0 && parameter != estimate,
+            })
         };
-        let mut fit = Self { factors: sizes.iter().enumerate().map(factor).collect(), names, sectors };
+        let mut fit = Self { factors: sizes.iter().enumerate().map(factor).collect::<Option<_>>()?, names, sectors };
         let overall = fit.mean_loadings(|_| true)?;
         let by_sector: Vec<_> =
             (0..sector_count).map(|sector| fit.mean_loadings(|name| fit.sectors[name] == Some(sector))).collect();

@@ -169,6 +169,29 @@ impl ShockModel {
         own.chain(factors).chain(shocks.map(|shock| shock.rate)).sum::<f64>() + 0.0
     }
 
+    /// Among a few issuers, the rate at which exactly each set of them defaults, indexed by its bits
+    /// (lemma 2.11). The sum alternates, so each further issuer doubles its rounding.
+    pub fn set_rates(&self, issuers: &[usize]) -> Vec<f64> {
+        let bit_of = |issuer: usize| issuers.iter().position(|&known| known == issuer).map_or(0, |place| 1 << place);
+        let mut rates = vec![0.0; 1 << issuers.len()];
+        for factor in &self.factors {
+            let members: Vec<&Member> = factor.members.iter().filter(|member| bit_of(member.issuer) != 0).collect();
+            for (set, rate) in rates.iter_mut().enumerate() {
+                // The jumps that spare everyone outside the set, up to a constant that cancels.
+                *rate -= factor.hit_rate(members.iter().copied().filter(|member| bit_of(member.issuer) & set == 0));
+            }
+        }
+        for bit in (0..issuers.len()).map(|place| 1 << place) {
+            (0..rates.len()).filter(|set| set & bit != 0).for_each(|set| rates[set] -= rates[set ^ bit]);
+        }
+        issuers.iter().for_each(|&issuer| rates[bit_of(issuer)] += self.own_rates[issuer]);
+        for shock in &self.shocks {
+            rates[shock.issuers.iter().map(|&issuer| bit_of(issuer)).sum::<usize>()] += shock.rate;
+        }
+        rates[0] = 0.0;
+        rates
+    }
+
     /// The rate at which two issuers default at once (equation 18).
     pub fn joint_rate(&self, first: usize, second: usize) -> f64 {
         let by_factor = |factor: &Factor| {

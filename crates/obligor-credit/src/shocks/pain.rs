@@ -66,6 +66,13 @@ impl<'a> Pain<'a> {
         self.cells
     }
 
+    /// The largest relative error of the rules in use for the utility. They may miss their
+    /// tolerance at every level alike, which comparing levels would not show.
+    pub fn rule_error(&self) -> f64 {
+        let rules = self.power_rules.lock().unwrap_or_else(PoisonError::into_inner);
+        rules.values().map(|rule| rule.error).fold(0.0, f64::max)
+    }
+
     fn tabulate(&mut self) {
         let (level, instructions) = (self.level, self.instructions);
         self.commons.clear();

@@ -41,6 +41,7 @@ impl Density {
             if log > 7.0 { 0.0 } else { (log - log.exp()).exp() }
         };
         // Cutting at the peak and where the steep side ends leaves only the ends hard.
+        // The draw is least at π, so a level that it never falls to is cut there.
         let cut = |level: f64| bracketed(|psi| log_draw(psi) - level, 1e-30, PI).unwrap_or(PI);
         let (start, peak) = (cut((log_draw(PI).exp() + 45.0).ln()), cut(0.0));
         let side = |from: f64, to: f64| if to > from { integrate(integrand, from, to, 1e-9) } else { 0.0 };

@@ -5,6 +5,7 @@
 
 use obligor_math::fitting::{Likelihood, Parameter};
 use obligor_math::kalman::Filter;
+use obligor_math::solver::Termination;
 use rayon::prelude::*;
 
 use super::{Drift, Issuer, Process, Rates, decayed};
@@ -36,7 +37,7 @@ pub struct Fit<T> {
     pub model: T,
     pub estimates: Vec<Estimate>,
     pub log_likelihood: f64,
-    pub converged: bool,
+    pub termination: Termination,
     /// For each day, the filtered state and each tenor's value less the model's.
     pub states: Vec<Vec<f64>>,
     pub errors: Vec<Vec<Option<f64>>>,
@@ -188,7 +189,7 @@ impl Observations {
             states.push(state.to_vec());
             errors.push(day_errors.collect());
         });
-        Fit { model: best.x, estimates, log_likelihood: -best.value, converged: best.converged, states, errors }
+        Fit { model: best.x, estimates, log_likelihood: -best.value, termination: best.termination, states, errors }
     }
 
     fn mean(&self) -> f64 {
@@ -245,8 +246,8 @@ fn rates_at(x: &[f64], state: &[f64]) -> Rates {
 impl<T> Fit<T> {
     /// The model, and the same fit with another in its place.
     pub fn replace<U>(self, other: U) -> (T, Fit<U>) {
-        let Self { model, estimates, log_likelihood, converged, states, errors } = self;
-        (model, Fit { model: other, estimates, log_likelihood, converged, states, errors })
+        let Self { model, estimates, log_likelihood, termination, states, errors } = self;
+        (model, Fit { model: other, estimates, log_likelihood, termination, states, errors })
     }
 }
 

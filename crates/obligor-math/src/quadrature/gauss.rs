@@ -87,7 +87,9 @@ impl Rule {
             _ => 0.0,
         });
         let mut rule = Self::default();
-        for node in jacobi.symmetric_eigenvalues().unwrap_or_default() {
+        // Only parameters that are not finite have no eigenvalues. Their rule must spoil every sum,
+        // where an empty one would make it zero.
+        for node in jacobi.symmetric_eigenvalues().unwrap_or_else(|| vec![f64::NAN; count]) {
             let (mut before, mut value, mut squares) = (0.0, 1.0, 1.0);
             for k in 0..count - 1 {
                 let link = if k == 0 { 0.0 } else { beside[k - 1] };

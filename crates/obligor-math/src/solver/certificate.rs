@@ -3,6 +3,7 @@
 //! A concave function lies under its tangent, so the Lagrangian's linear model, maximised over the columns' bounds,
 //! lies above the optimum. Where the objective is known to curve, the curvature tightens that bound.
 
+use super::programme::AT_BOUND;
 use super::{Programme, Variable};
 use crate::vector::largest;
 
@@ -64,7 +65,7 @@ impl Programme {
     /// one by a unit gives its true shadow price, which multipliers overstate when they are not unique.
     pub fn tangent(&self, x: &[f64], costs: &[f64]) -> Self {
         let cone = |variable: &Variable, value: f64, open: f64| {
-            let side = |slack: f64, open: f64| if slack < 1e-10 { 0.0 } else { open };
+            let side = |slack: f64, open: f64| if slack < AT_BOUND { 0.0 } else { open };
             Variable::between(side(value - variable.lower, -open), side(variable.upper - value, open))
         };
         let columns = self
@@ -83,10 +84,8 @@ impl Programme {
     /// linear programme's optimal set, it shows whether that set is a point.
     pub fn free_direction(&self, x: &[f64]) -> Vec<f64> {
         let mut stream = crate::random::Stream::new(0, 0);
-        let tied = |variable: &Variable, value: f64| match (value - variable.lower).min(variable.upper - value) < 1e-10
-        {
-            true => Variable::equal_to(0.0),
-            false => Variable::FREE,
+        let tied = |variable: &Variable, value: f64| {
+            if variable.has_inside(value) { Variable::FREE } else { Variable::equal_to(0.0) }
         };
         let columns = self
             .columns

@@ -5,7 +5,7 @@
 //! column that the optimum leaves at a bound is exactly there.
 
 use super::certificate::rooms;
-use super::{Pieces, Programme, Variable};
+use super::{Pieces, Programme, Termination, Variable};
 use crate::sparse::Rows;
 use crate::vector::{dot, largest};
 use crate::watch::checkpoint;
@@ -84,6 +84,8 @@ pub trait Concave {
 
 #[derive(Clone, Debug)]
 pub struct Optimum {
+    /// Optimal if the gap is within the tolerance.
+    pub termination: Termination,
     pub x: Vec<f64>,
     pub value: f64,
     /// The optimum is at most this far above `value`, the objective's own error included.
@@ -134,6 +136,13 @@ pub fn maximise(
         }
     }
     search.at.gap += error;
+    search.at.termination = if search.at.gap <= tolerance {
+        Termination::Optimal
+    } else if search.at.steps >= MOST_STEPS {
+        Termination::StepLimit
+    } else {
+        Termination::NumericalTrouble
+    };
     Some(search.at)
 }
 
@@ -146,7 +155,16 @@ impl<'a> Search<'a> {
     ) -> Option<Self> {
         let mut multipliers = multipliers.to_vec();
         multipliers.resize(programme.rows.len(), 0.0);
-        let at = Optimum { x: x.to_vec(), value: 0.0, gap: 0.0, multipliers, gains: vec![], steps: 0, evaluations: 0 };
+        let at = Optimum {
+            termination: Termination::StepLimit,
+            x: x.to_vec(),
+            value: 0.0,
+            gap: 0.0,
+            multipliers,
+            gains: vec![],
+            steps: 0,
+            evaluations: 0,
+        };
         let (bounds, working) = (programme.implied_bounds(), vec![false; x.len()]);
         let mut search = Self { objective, programme, pieces, bounds, at, slopes: vec![], residual: 0.0, working };
         (search.at.value, search.slopes) = search.evaluate(x)?;

@@ -4,11 +4,14 @@
 //! bound has a slack and a price, whose product is driven to zero.
 
 use super::kkt::Kkt;
-use super::{Programme, Solution, Variable};
+use super::{Programme, Solution, Termination, Variable};
 use crate::vector::largest;
 use crate::watch::checkpoint;
 
 const MOST_ITERATIONS: usize = 150;
+/// The error at which the binding bounds are first guessed, and that below which no step helps.
+const FIRST_POLISH: f64 = 1e-9;
+const ROUNDING: f64 = 1e-15;
 /// Stands for the infinite stiffness of a variable that may not move.
 pub(super) const RIGID: f64 = 1e100;
 
@@ -45,7 +48,7 @@ struct Residuals {
     bounds: Vec<f64>,
 }
 
-pub fn solve(mut programme: Programme, tolerance: f64, guess: Option<(Vec<f64>, Vec<f64>)>) -> Solution {
+pub fn solve(mut programme: Programme, guess: Option<(Vec<f64>, Vec<f64>)>) -> Solution {
     let (row_scales, objective_scale) = equilibrate(&mut programme);
     let mut system = System::new(programme);
     let scaled = |multipliers: Vec<f64>| {
@@ -53,16 +56,17 @@ pub fn solve(mut programme: Programme, tolerance: f64, guess: Option<(Vec<f64>, 
     };
     let mut solution = guess
         .and_then(|(x, multipliers)| system.polish_guess(x, scaled(multipliers)))
-        .unwrap_or_else(|| iterate(&mut system, tolerance));
+        .unwrap_or_else(|| iterate(&mut system));
     solution.x.truncate(system.programme.columns.len());
     solution.multipliers.iter_mut().zip(row_scales).for_each(|(y, scale)| *y *= scale / objective_scale);
     solution
 }
 
-fn iterate(system: &mut System, tolerance: f64) -> Solution {
+fn iterate(system: &mut System) -> Solution {
     let mut point = system.start();
     let (mut best, mut best_error, mut since_best) = (point.clone(), f64::INFINITY, 0);
-    let (mut iterations, mut polish_below) = (0, if tolerance > 0.0 { 0.0 } else { 1e-9 });
+    let mut iterations = 0;
+    let mut polish_below = FIRST_POLISH;
     while iterations < MOST_ITERATIONS {
         checkpoint();
         let residuals = system.residuals(&point);
@@ -83,12 +87,26 @@ fn iterate(system: &mut System, tolerance: f64) -> Solution {
             }
             polish_below = 3e-3 * best_error;
         }
-        if best_error <= tolerance.max(1e-15) || stalled || !system.step(&mut point, &residuals) {
+        if best_error <= ROUNDING || stalled || !system.step(&mut point, &residuals) {
             break;
         }
         iterations += 1;
     }
-    Solution { x: best.values, multipliers: best.multipliers, error: best_error, polished: false, iterations }
+    let termination = if best_error < Solution::USABLE_ERROR {
+        Termination::Optimal
+    } else if iterations == MOST_ITERATIONS {
+        Termination::StepLimit
+    } else {
+        Termination::NumericalTrouble
+    };
+    Solution {
+        termination,
+        x: best.values,
+        multipliers: best.multipliers,
+        error: best_error,
+        polished: false,
+        iterations,
+    }
 }
 
 fn equilibrate(programme: &mut Programme) -> (Vec<f64>, f64) {

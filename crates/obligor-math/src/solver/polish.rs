@@ -1,8 +1,8 @@
 //! Turns a nearly optimal interior point into an exact one: the bounds that bind are guessed, held as equations, and
 //! the guess is mended until every sign is right. Proximal steps keep the point where the optimum is not unique.
 
-use super::Solution;
 use super::interior::{Point, RIGID, System};
+use super::{Solution, Termination};
 use crate::vector::{add_scaled, largest};
 
 const EXACT: f64 = 1e-12;
@@ -57,6 +57,7 @@ impl System {
             }
             if !changed {
                 return (error < EXACT).then_some(Solution {
+                    termination: Termination::Optimal,
                     x: point.values,
                     multipliers: point.multipliers,
                     error,

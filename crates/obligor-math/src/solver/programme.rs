@@ -1,7 +1,11 @@
 //! A separable convex programme: minimise Σ (cost·v + curvature·v²/2) over the columns x and the rows Ax, each
 //! within its bounds. A quadratic form enters as rows with curvature, so a low rank stays cheap.
 
+use super::Termination;
 use crate::sparse::Rows;
+
+/// A value this near a bound is at it.
+pub(super) const AT_BOUND: f64 = 1e-10;
 
 /// A column, or the value of a row.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +54,15 @@ impl Variable {
         self.lower >= self.upper
     }
 
+    pub fn is_bounded(&self) -> bool {
+        self.lower.is_finite() && self.upper.is_finite()
+    }
+
+    /// Whether a value is at neither bound, by more than rounding.
+    pub fn has_inside(&self, value: f64) -> bool {
+        (value - self.lower).min(self.upper - value) > AT_BOUND
+    }
+
     pub fn clamp(&self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)
     }
@@ -74,8 +87,11 @@ pub struct Programme {
 
 #[derive(Clone, Debug)]
 pub struct Solution {
+    pub termination: Termination,
+    /// The best point found, or if the programme is unbounded, the ray.
     pub x: Vec<f64>,
-    /// For each row, the fall in the objective per unit by which its binding bound rises.
+    /// For each row, the fall in the objective per unit by which its binding bound rises. If the
+    /// programme is infeasible, the certificate.
     pub multipliers: Vec<f64>,
     /// The worst scaled residual of the optimality conditions. It stays large if there is no optimum.
     pub error: f64,
@@ -85,8 +101,12 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub fn converged(&self) -> bool {
-        self.error < 1e-7
+    /// Within this scaled residual a solution is good enough to build on. No result is called
+    /// optimal on it alone: a job proves its own gap from the multipliers.
+    pub(super) const USABLE_ERROR: f64 = 1e-7;
+
+    pub fn is_optimal(&self) -> bool {
+        self.termination == Termination::Optimal
     }
 }
 
@@ -134,27 +154,23 @@ impl Programme {
     }
 
     /// Solves to rounding where it can. The optimum is the centre of the optimal set when that is not a point.
+    /// It does not ask why there is no optimum: [`Self::decide`] does.
     pub fn solve(&self) -> Solution {
-        self.solve_to(0.0)
-    }
-
-    /// Stops at this relative error. Zero also asks for the bounds that bind to be found and met exactly.
-    pub fn solve_to(&self, tolerance: f64) -> Solution {
-        self.solve_with(tolerance, None)
+        self.solve_with(None)
     }
 
     /// First tries whether about the same bounds bind as at this point, which is far quicker when they do.
     pub fn solve_near(&self, x: &[f64], multipliers: &[f64]) -> Solution {
-        self.solve_with(0.0, Some((x, multipliers)))
+        self.solve_with(Some((x, multipliers)))
     }
 
-    fn solve_with(&self, tolerance: f64, guess: Option<(&[f64], &[f64])>) -> Solution {
+    fn solve_with(&self, guess: Option<(&[f64], &[f64])>) -> Solution {
         let kept: Vec<usize> = (0..self.columns.len()).filter(|&j| !self.columns[j].is_fixed()).collect();
         let mut x: Vec<f64> = self.columns.iter().map(|c| if c.is_fixed() { c.lower } else { 0.0 }).collect();
         let (reduced, remaining) = self.restricted(&kept, &x);
         let pick = |values: &[f64], places: &[usize]| places.iter().map(|&place| values[place]).collect();
         let guess = guess.map(|(x, multipliers)| (pick(x, &kept), pick(multipliers, &remaining)));
-        let solution = super::interior::solve(reduced, tolerance, guess);
+        let solution = super::interior::solve(reduced, guess);
         kept.iter().zip(&solution.x).for_each(|(&j, &value)| x[j] = self.columns[j].clamp(value));
         let (mut multipliers, mut error) = (vec![0.0; self.rows.len()], solution.error);
         let mut solved = remaining.iter().zip(&solution.multipliers).peekable();
@@ -167,6 +183,9 @@ impl Programme {
                 }
             }
         }
-        Solution { x, multipliers, error, ..solution }
+        // A row whose columns are all fixed was left out, and may be broken.
+        let is_spoilt = solution.is_optimal() && error >= Solution::USABLE_ERROR;
+        let termination = if is_spoilt { Termination::NumericalTrouble } else { solution.termination };
+        Solution { termination, x, multipliers, error, ..solution }
     }
 }

@@ -5,10 +5,16 @@
 
 use std::sync::Arc;
 
+use super::Termination;
 use crate::dense::Matrix;
 use crate::vector::{add_scaled, dot, largest};
 
+/// A half-space that is broken by no more than this counts as met.
 const TOLERANCE: f64 = 1e-11;
+/// A pivot below this share of its normal would magnify rounding.
+const LEAST_PIVOT: f64 = 1e-9;
+/// Gains are lowered by about this share of the largest, so that no two vertices tie.
+const TIE_BREAK: f64 = 1e-12;
 
 /// normal × x ≤ level.
 #[derive(Clone, Debug)]
@@ -32,6 +38,8 @@ pub struct Vertex {
     edges: Matrix,
     prices: Vec<f64>,
     gains: Arc<[f64]>,
+    /// How far each variable can move within the box.
+    widths: Arc<[f64]>,
     pivots: usize,
 }
 
@@ -50,67 +58,95 @@ impl Vertex {
             .flat_map(|(k, bounds)| [face(k, -1.0, bounds.0), face(k, 1.0, bounds.1)])
             .collect();
         // Tiny distinct gains break ties, on which the method could cycle.
-        let (stream, size) = (&mut crate::random::Stream::new(0, 0), 1e-12 * largest(gains).max(1e-3));
+        let (stream, size) = (&mut crate::random::Stream::new(0, 0), TIE_BREAK * largest(gains).max(1e-3));
         let gains: Arc<[f64]> = gains.iter().map(|gain| gain - size * stream.between(0.5, 1.0)).collect();
         let active: Vec<_> =
             (0..gains.len()).map(|k| Arc::clone(&faces[2 * k + usize::from(gains[k] > 0.0)])).collect();
         let edges = Matrix::from_fn(gains.len(), gains.len(), |i, j| active[i].normal[j]);
-        (Self::with_edges(active, edges, gains), faces)
+        let widths = bounds.iter().map(|(lower, upper)| upper - lower).collect();
+        (Self::with_edges(active, edges, gains, widths), faces)
     }
 
-    fn with_edges(active: Vec<Arc<HalfSpace>>, edges: Matrix, gains: Arc<[f64]>) -> Self {
+    fn with_edges(active: Vec<Arc<HalfSpace>>, edges: Matrix, gains: Arc<[f64]>, widths: Arc<[f64]>) -> Self {
         let mut x = vec![0.0; gains.len()];
         active.iter().enumerate().for_each(|(k, space)| add_scaled(&mut x, space.level, &edges[k]));
-        Self { x, prices: edges.times(&gains), active, edges, gains, pivots: 0 }
+        Self { x, prices: edges.times(&gains), active, edges, gains, widths, pivots: 0 }
     }
 
     /// The vertex of these half-spaces under the same gains; `None` if they do not meet in a point.
     pub fn restored(&self, active: Vec<Arc<HalfSpace>>) -> Option<Self> {
         let edges = Matrix::from_fn(active.len(), active.len(), |i, j| active[j].normal[i]).inverse().ok()?;
-        Some(Self::with_edges(active, edges, Arc::clone(&self.gains)))
+        Some(Self::with_edges(active, edges, Arc::clone(&self.gains), Arc::clone(&self.widths)))
     }
 
     pub fn value(&self) -> f64 {
         dot(&self.gains, &self.x)
     }
 
-    /// Moves to the best point within all the lists, which must include the active half-spaces. Stops early, with
-    /// `Some(false)`, once there is none or its value is at most `cutoff`. `None` if rounding defeats it.
-    pub fn optimise(&mut self, lists: &[&[Arc<HalfSpace>]], cutoff: f64) -> Option<bool> {
+    /// Moves to the best point within all the lists, which must include the active half-spaces.
+    /// Infeasible means that no point in them has a value above `cutoff`.
+    pub fn optimise(&mut self, lists: &[&[Arc<HalfSpace>]], cutoff: f64) -> Termination {
         for _ in 0..2000 + 100 * self.x.len() {
             if self.value() <= cutoff {
-                return Some(false);
+                return Termination::Infeasible;
             }
-            let excesses = lists.iter().flat_map(|list| list.iter()).map(|space| (space.excess(&self.x), space));
-            let Some((excess, space)) = excesses.filter(|pair| pair.0 > TOLERANCE).max_by(|a, b| a.0.total_cmp(&b.0))
-            else {
-                return Some(true);
-            };
+            let Some(space) = self.most_broken(lists) else { return Termination::Optimal };
             let shares = self.edges.times(&space.normal);
-            // Harris's rule: of the nearly least ratios, the largest pivot.
-            let eligible = || (0..shares.len()).filter(|&k| shares[k] > 1e-9 * largest(&space.normal));
-            let reach = eligible().map(|k| (self.prices[k].max(0.0) + 1e-15) / shares[k]).fold(f64::INFINITY, f64::min);
-            let leaving = eligible()
-                .filter(|&k| self.prices[k] <= reach * shares[k])
-                .max_by(|&a, &b| shares[a].total_cmp(&shares[b]));
-            if self.pivots > 60 + self.x.len() || (leaving.is_none() && excess < 1e-8 && self.pivots > 0) {
-                *self = self.restored(self.active.clone())?;
-                continue;
+            let is_worn = self.pivots > 60 + self.x.len();
+            match self.leaving(space, &shares) {
+                Some(leaving) if !is_worn => self.exchange(leaving, space, &shares),
+                None if self.is_refuted_by(space, &shares) => return Termination::Infeasible,
+                None if self.pivots == 0 => return Termination::NumericalTrouble,
+                _ => match self.restored(self.active.clone()) {
+                    Some(fresh) => *self = fresh,
+                    None => return Termination::NumericalTrouble,
+                },
             }
-            let Some(leaving) = leaving else { return Some(false) };
-            let (edge, price): (Vec<f64>, f64) = (
-                self.edges[leaving].iter().map(|value| value / shares[leaving]).collect(),
-                self.prices[leaving].max(0.0) / shares[leaving],
-            );
-            add_scaled(&mut self.x, -excess, &edge);
-            add_scaled(&mut self.prices, -price, &shares);
-            (0..shares.len())
-                .filter(|&k| shares[k] != 0.0)
-                .for_each(|k| add_scaled(&mut self.edges[k], -shares[k], &edge));
-            self.edges[leaving].copy_from_slice(&edge);
-            (self.prices[leaving], self.active[leaving], self.pivots) = (price, Arc::clone(space), self.pivots + 1);
         }
-        None
+        Termination::StepLimit
+    }
+
+    fn most_broken<'a>(&self, lists: &[&'a [Arc<HalfSpace>]]) -> Option<&'a Arc<HalfSpace>> {
+        let spaces = lists.iter().flat_map(|list| list.iter());
+        let broken = spaces.map(|space| (space.excess(&self.x), space)).filter(|(excess, _)| *excess > TOLERANCE);
+        broken.max_by(|(one, _), (other, _)| one.total_cmp(other)).map(|(_, space)| space)
+    }
+
+    /// Harris's rule: of the nearly least ratios, the largest pivot.
+    fn leaving(&self, entering: &HalfSpace, shares: &[f64]) -> Option<usize> {
+        const PRICE_SLACK: f64 = 1e-15;
+        let least_pivot = LEAST_PIVOT * largest(&entering.normal);
+        let eligible = || (0..shares.len()).filter(|&k| shares[k] > least_pivot);
+        let ratio = |k: usize| (self.prices[k].max(0.0) + PRICE_SLACK) / shares[k];
+        let reach = eligible().map(ratio).fold(f64::INFINITY, f64::min);
+        eligible().filter(|&k| self.prices[k] <= reach * shares[k]).max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
+    }
+
+    fn exchange(&mut self, leaving: usize, entering: &Arc<HalfSpace>, shares: &[f64]) {
+        let edge: Vec<f64> = self.edges[leaving].iter().map(|value| value / shares[leaving]).collect();
+        let price = self.prices[leaving].max(0.0) / shares[leaving];
+        let excess = entering.excess(&self.x);
+        add_scaled(&mut self.x, -excess, &edge);
+        add_scaled(&mut self.prices, -price, shares);
+        for k in (0..shares.len()).filter(|&k| shares[k] != 0.0) {
+            add_scaled(&mut self.edges[k], -shares[k], &edge);
+        }
+        self.edges[leaving].copy_from_slice(&edge);
+        self.prices[leaving] = price;
+        self.active[leaving] = Arc::clone(entering);
+        self.pivots += 1;
+    }
+
+    /// Farkas's check, from the half-spaces themselves: adding the active ones to the broken one
+    /// gives a half-space that misses the whole box.
+    fn is_refuted_by(&self, broken: &HalfSpace, shares: &[f64]) -> bool {
+        let mut sum = broken.clone();
+        for (space, &share) in self.active.iter().zip(shares).filter(|(_, share)| **share < 0.0) {
+            add_scaled(&mut sum.normal, -share, &space.normal);
+            sum.level -= share * space.level;
+        }
+        let sway: f64 = sum.normal.iter().zip(&*self.widths).map(|(entry, width)| entry.abs() * width).sum();
+        sum.excess(&self.x) > sway
     }
 }
 
@@ -132,8 +168,8 @@ fn random_programmes_match_the_interior_point_method() {
             programme.add_row(Variable::at_most(space.level), space.normal.iter().copied().enumerate());
             spaces.push(Arc::new(space));
         }
-        let solution = programme.solve();
-        assert_eq!(vertex.optimise(&[&spaces], f64::NEG_INFINITY), Some(solution.converged()));
-        assert!(!solution.converged() || (vertex.value() + programme.objective(&solution.x)).abs() < 1e-7);
+        let solution = programme.decide();
+        assert_eq!(vertex.optimise(&[&spaces], f64::NEG_INFINITY), solution.termination);
+        assert!(!solution.is_optimal() || (vertex.value() + programme.objective(&solution.x)).abs() < 1e-7);
     }
 }

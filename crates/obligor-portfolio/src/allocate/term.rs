@@ -6,7 +6,7 @@ use obligor_math::vector::dot;
 
 use super::hinge::{Form, Hinge};
 use super::smoothing::Smoothing;
-use crate::risk::{Distribution, Law, RiskMeasure, Scenarios, Spectrum, Spread};
+use crate::risk::{Distribution, Law, RiskMeasure, Scenarios, Spectrum, Spread, Tilted};
 
 /// A spectrum with more levels than this is smoothed, rather than given a hinge for each.
 const MOST_LEVELS: usize = 12;
@@ -16,6 +16,18 @@ const MOST_LEVELS: usize = 12;
 pub struct Cut {
     pub slopes: Vec<f64>,
     pub constant: f64,
+    /// The measure, or its smoothing, where the plane was taken.
+    pub value: f64,
+}
+
+impl Cut {
+    /// For a mean square, the plane under its root.
+    pub fn of_root(self) -> Self {
+        let root = self.value.sqrt();
+        let scale = if root > 0.0 { 0.5 / root } else { 0.0 };
+        let slopes = self.slopes.iter().map(|slope| scale * slope).collect();
+        Self { slopes, constant: scale * (self.constant + self.value), value: root }
+    }
 }
 
 #[derive(Clone)]
@@ -43,6 +55,29 @@ impl<'a> Trial<'a> {
             losses: if let Law::Scenarios(scenarios) = law { Some(scenarios.distribution(&weights)) } else { None },
             weights,
         }
+    }
+
+    pub fn risk(&self, law: &Law, measure: &RiskMeasure) -> f64 {
+        self.losses.as_ref().map_or_else(|| law.risk(measure, &self.weights), |losses| losses.tilted(measure).value)
+    }
+
+    /// Where a measure's form gives the constant, that is used. As the difference between the value
+    /// and slopes × weights, it would carry their rounding.
+    pub fn tangent(&self, law: &Law, measure: &RiskMeasure) -> Cut {
+        let (Law::Scenarios(scenarios), Some(losses)) = (law, &self.losses) else {
+            let (value, slopes) = law.risk_and_slopes(measure, &self.weights);
+            return Cut { constant: value - dot(&slopes, &self.weights), slopes, value };
+        };
+        let Tilted { value, weights } = losses.tilted(measure);
+        let constant = match *measure {
+            _ if measure.is_proportional() => 0.0,
+            RiskMeasure::Variance => -value,
+            RiskMeasure::LowerMoment { order, target } => {
+                target * weights.iter().sum::<f64>() - f64::from(order - 1) * value
+            }
+            _ => value - dot(&weights, &losses.losses),
+        };
+        Cut { slopes: scenarios.combine(&weights), constant, value }
     }
 
     /// Losses are linear in the weights, so a point in between needs no pass over the scenarios.
@@ -121,9 +156,13 @@ impl<'a> Term<'a> {
     }
 
     pub fn exact(&self, at: &Trial) -> f64 {
-        at.losses
-            .as_ref()
-            .map_or_else(|| self.law.risk(self.measure, &at.weights), |losses| losses.tilted(self.measure).value)
+        at.risk(self.law, self.measure)
+    }
+
+    pub fn sharpen(&mut self, at: &Trial) {
+        if let (Some(smoothing), Some(losses)) = (&mut self.smoothing, &at.losses) {
+            smoothing.sharpen(losses);
+        }
     }
 
     /// The value that Newton steps work on.
@@ -139,18 +178,15 @@ impl<'a> Term<'a> {
         if !self.hinges.is_empty() {
             return self.exact(at);
         }
-        let (value, slopes) = match self.scenarios().zip(at.losses.as_ref()) {
-            Some((scenarios, losses)) => {
-                let tilted = self
-                    .smoothing
-                    .as_ref()
-                    .map_or_else(|| losses.tilted(self.measure), |smoothing| smoothing.tilted(losses));
-                (tilted.value, scenarios.combine(&tilted.weights))
+        let cut = match (&self.smoothing, self.scenarios(), &at.losses) {
+            (Some(smoothing), Some(scenarios), Some(losses)) => {
+                let Tilted { value, weights } = smoothing.tilted(losses);
+                Cut { slopes: scenarios.combine(&weights), constant: 0.0, value }
             }
-            None => self.law.risk_and_slopes(self.measure, &at.weights),
+            _ => at.tangent(self.law, self.measure),
         };
-        let constant = if self.smoothing.is_some() { 0.0 } else { value - dot(&slopes, &at.weights) };
-        self.cuts.push(Cut { slopes, constant });
+        let value = cut.value;
+        self.cuts.push(cut);
         value
     }
 

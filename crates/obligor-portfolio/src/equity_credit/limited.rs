@@ -6,16 +6,22 @@ use obligor_math::solver::{Concave, Curvature, Evaluation, maximise};
 use obligor_math::vector::add_scaled;
 
 use super::{Positions, Problem};
-use crate::Failure;
-use crate::limits::{Bounds, Layout, Mandate, Prices, Side, Usage, explain};
+use crate::limits::{Bounds, Layout, LimitCheck, Mandate, Prices, Side, Usage, explain};
+use crate::verdict::{Audit, Claim, Sense, Verdict};
+use crate::{Failure, Termination};
 
 /// Log utility needs some wealth left. What this floor costs under a smaller cushion is added to the gap.
 const LEAST_CUSHION: f64 = 1e-7;
+/// A start may be this far outside the limits, which is well inside what the audit allows.
+const START_BREACH: f64 = 1e-10;
+/// Two routes to the growth rate may differ by this share of it, or of the gross position.
+const AGREEMENT: f64 = 1e-10;
+const CUSHION: &str = "cushion";
 
 pub struct Limited {
     pub positions: Positions,
     pub growth: f64,
-    pub gap: f64,
+    pub verdict: Verdict,
     pub usage: Vec<Usage>,
 }
 
@@ -43,7 +49,7 @@ impl Growth<'_> {
                 .enumerate()
                 .map(|(column, piece)| (column, self.gains[firm][piece.coordinate]))
                 .collect();
-            layout.require("cushion", Side::AtLeast, cushion, 1.0, entries);
+            layout.require(CUSHION, Side::AtLeast, cushion, 1.0, entries);
             layout.rules.last_mut().into_iter().for_each(|rule| {
                 rule.name = format!("cushion: {}", mandate.positions[firm].name.trim_end_matches(" stock"))
             });
@@ -82,58 +88,97 @@ impl Concave for Growth<'_> {
     }
 }
 
-impl Problem<'_> {
-    pub fn limited(&self, mandate: &Mandate, cushion: f64, tolerance: f64) -> Result<Limited, Failure> {
-        let (count, valuation, floor) = (self.premia.len(), self.valuation, cushion.max(LEAST_CUSHION));
+impl Positions {
+    /// From a mandate's weights.
+    pub fn of_weights(weights: &[f64]) -> Self {
+        let (stocks, sold) = weights.split_at(weights.len() / 2);
+        Self { stocks: stocks.to_vec(), notionals: sold.iter().map(|sold| -sold).collect() }
+    }
+
+    pub fn weights(&self) -> Vec<f64> {
+        self.stocks.iter().copied().chain(self.notionals.iter().map(|bought| -bought)).collect()
+    }
+}
+
+impl<'a> Growth<'a> {
+    fn new(problem: &'a Problem<'a>) -> Self {
+        let (count, valuation) = (problem.premia.len(), problem.valuation);
         let diffusion = Matrix::from_fn(count, 2 * count, |n, at| {
             if at < count { f64::from(n == at) } else { -valuation.sensitivities[n][at - count] }
         });
         let gains = Matrix::from_fn(count, 2 * count, |n, at| {
             at.checked_sub(count).map_or(0.0, |cds| -valuation.theta[n][cds]) - diffusion[n][at]
         });
-        let lower = self.covariance.cholesky().map_err(|_| Failure::Numerical("the stocks' covariance is singular"))?;
-        let root = Matrix::from_fn(count, count, |row, column| if row <= column { lower[column][row] } else { 0.0 })
-            .product(&diffusion);
-        let mut growth = Growth { problem: self, diffusion, gains, root };
-        let layout = growth.layout(mandate, Bounds::OnColumns, floor);
+        Self { root: problem.covariance_root.transposed().product(&diffusion), problem, diffusion, gains }
+    }
+
+    /// The smallest positions within the limits, well inside the cushion if they can be.
+    fn start(&self, layout: &Layout, cushion: f64) -> Result<Vec<f64>, Failure> {
+        let mandate = layout.mandate;
         let inside = |cushion: f64| {
-            let mut programme = growth.layout(mandate, Bounds::OnColumns, cushion).programme;
-            Curvature::diagonal(vec![1.0; 2 * count])
+            let mut programme = self.layout(mandate, Bounds::OnColumns, cushion).programme;
+            Curvature::diagonal(vec![1.0; mandate.positions.len()])
                 .add_to(&mut programme, |position| layout.pieces.columns(position));
-            Some(layout.columns_for(&layout.pieces.coordinates(&programme.solve().x)))
-                .filter(|x| layout.programme.violation(x) < 1e-10)
+            let solution = Some(programme.decide()).filter(|solution| solution.is_optimal())?;
+            Some(layout.columns_for(&layout.pieces.coordinates(&solution.x)))
+                .filter(|x| layout.programme.violation(x) < START_BREACH)
         };
-        let start = [0.5, 0.01, 0.0]
-            .into_iter()
-            .filter(|_| !layout.has_crossed_bounds())
-            .find_map(|roomy| inside(floor.max(roomy)));
-        let conflict = || {
-            explain(&growth.layout(mandate, Bounds::AsRules, floor), |statement| {
-                if statement == "cushion" { 0.0 } else { f64::NEG_INFINITY }
-            })
-        };
-        let start = start.ok_or_else(|| conflict().map_or(Failure::NO_ROOM, Failure::Infeasible))?;
+        let mut cushions = [0.5, 0.01, 0.0].into_iter().filter(|_| !layout.has_crossed_bounds());
+        cushions.find_map(|roomy| inside(cushion.max(roomy))).ok_or_else(|| {
+            let lowest = |statement: &str| if statement == CUSHION { 0.0 } else { f64::NEG_INFINITY };
+            Failure::of_limits(explain(&self.layout(mandate, Bounds::AsRules, cushion), lowest))
+        })
+    }
+}
+
+impl Problem<'_> {
+    /// Theorem 4.1, checked like any other result.
+    pub fn unlimited(&self, tolerance: f64) -> Limited {
+        let positions = self.optimum();
+        let growth = self.best_growth();
+        let claim =
+            Claim { sense: Sense::Maximise, objective: growth, bound: growth, termination: Termination::Optimal };
+        let verdict = Verdict::new(claim, self.audit(&positions), tolerance);
+        Limited { positions, growth, verdict, usage: Vec::new() }
+    }
+
+    pub fn limited(&self, mandate: &Mandate, cushion: f64, tolerance: f64) -> Result<Limited, Failure> {
+        let floor = cushion.max(LEAST_CUSHION);
+        let mut growth = Growth::new(self);
+        let layout = growth.layout(mandate, Bounds::OnColumns, floor);
+        let start = growth.start(&layout, floor)?;
         let optimum = maximise(&mut growth, &layout.programme, &layout.pieces, (&start, &[]), tolerance)
-            .ok_or(Failure::NO_ROOM)?;
+            .ok_or(Failure::Stopped(Termination::NumericalTrouble))?;
         let weights = layout.pieces.coordinates(&optimum.x);
-        let prices = Prices {
-            programme: &layout.programme,
-            x: &optimum.x,
-            multipliers: &optimum.multipliers,
-            gains: &optimum.gains,
-        };
-        let usage = layout.usage(&layout.columns_for(&weights), Some(prices));
-        let gap = optimum.gap
-            + (floor - cushion)
-                * usage
-                    .iter()
-                    .filter(|usage| usage.name.starts_with("cushion"))
-                    .map(|usage| usage.shadow_price)
-                    .sum::<f64>();
-        let positions = Positions {
-            stocks: weights[..count].to_vec(),
-            notionals: weights[count..].iter().map(|sold| -sold).collect(),
-        };
-        Ok(Limited { positions, growth: optimum.value - layout.fixed_cost(), gap, usage })
+        let usage = layout.usage(&layout.columns_for(&weights), Some(Prices::of(&layout.programme, &optimum)));
+        let cushions = usage.iter().filter(|usage| usage.name.starts_with(CUSHION));
+        let gap = optimum.gap + (floor - cushion) * cushions.map(|usage| usage.shadow_price).sum::<f64>();
+        let objective = optimum.value - layout.fixed_cost();
+        let claim =
+            Claim { sense: Sense::Maximise, objective, bound: objective + gap, termination: optimum.termination };
+
+        let positions = Positions::of_weights(&weights);
+        let mut audit = self.audit(&positions);
+        audit.objective -= mandate.trading_cost(&weights);
+        audit.limits = [vec![self.cushion_check(&positions, cushion)], mandate.checks(&weights)].concat();
+        Ok(Limited { positions, growth: objective, verdict: Verdict::new(claim, audit, tolerance), usage })
+    }
+
+    /// Before trading costs. Not finite if a default takes all wealth.
+    pub fn growth_at(&self, positions: &Positions) -> f64 {
+        let (diffusion, wealth) = self.exposures(positions);
+        self.growth_of(&diffusion, &wealth)
+    }
+
+    pub fn cushion_check(&self, positions: &Positions, cushion: f64) -> LimitCheck {
+        let (_, wealth) = self.exposures(positions);
+        LimitCheck::of_weights(CUSHION, Side::AtLeast, cushion, wealth.into_iter().fold(1.0, f64::min))
+    }
+
+    /// The growth rate from the positions themselves, by way of Θ.
+    fn audit(&self, positions: &Positions) -> Audit {
+        let objective = self.growth_at(positions);
+        let gross: f64 = positions.weights().iter().map(|weight| weight.abs()).sum();
+        Audit { objective, rounding: AGREEMENT * gross.max(objective.abs()).max(1.0), limits: Vec::new() }
     }
 }

@@ -27,6 +27,8 @@ pub struct Problem<'a> {
     /// Today's, under pricing.
     pub intensities: Vec<f64>,
     covariance: Matrix,
+    /// Its lower Cholesky factor.
+    covariance_root: Matrix,
     precision: Matrix,
     inverse: Matrix,
 }
@@ -69,8 +71,9 @@ impl<'a> Problem<'a> {
         let (firms, theta) = (&market.firms, &valuation.theta);
         let intensities: Vec<f64> = firms.iter().map(|firm| firm.intensity(1.0, market.defaults)).collect();
         let covariance = Matrix::from_fn(firms.len(), firms.len(), |a, b| {
-            market.correlation[a][b] * firms[a].volatility * firms[b].volatility
+            market.correlation.matrix()[a][b] * firms[a].volatility * firms[b].volatility
         });
+        let covariance_root = covariance.cholesky().map_err(Singular::Covariance)?;
         let (precision, inverse) =
             (covariance.inverse().map_err(Singular::Covariance)?, theta.inverse().map_err(Singular::Theta)?);
         // Θ is per unit of notional, so an entry this large in its inverse is made of nothing but the pricing error.
@@ -80,7 +83,7 @@ impl<'a> Problem<'a> {
             return Err(Singular::Theta(firm));
         }
         let premia = (0..firms.len()).map(|n| drifts[n] - market.rate + hazards[n] - intensities[n]).collect();
-        Ok(Self { market, valuation, premia, hazards, intensities, covariance, precision, inverse })
+        Ok(Self { market, valuation, premia, hazards, intensities, covariance, covariance_root, precision, inverse })
     }
 
     /// Θψ at the optimum.

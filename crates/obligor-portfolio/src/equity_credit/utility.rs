@@ -1,6 +1,5 @@
 //! Equation 4.4: the expected utility of following theorem 4.1 to a horizon, with the investor's hazards held fixed.
 
-use obligor_math::dense::Matrix;
 use obligor_math::random::{Stream, mean_and_error};
 use obligor_math::vector::{add_scaled, dot};
 use rayon::prelude::*;
@@ -16,7 +15,7 @@ impl Problem<'_> {
     /// The means and standard errors of the part from default risk, the part from the stocks, and their sum.
     pub fn expected_utility(&self, horizon: f64, seed: u64) -> [(f64, f64); 3] {
         let (Self { market, hazards, .. }, count, step) = (self, self.premia.len(), horizon / STEPS as f64);
-        let lower = self.covariance.cholesky().unwrap_or_else(|_| Matrix::zeros(count, count));
+        let lower = &self.covariance_root;
         let path = |piece: u64| {
             obligor_math::watch::checkpoint();
             let stream = &mut Stream::new(seed, 1 << 40 | piece);

@@ -9,21 +9,25 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
-use obligor_math::solver::{HalfSpace, Vertex};
+use obligor_math::solver::{HalfSpace, Termination, Vertex};
 use obligor_math::watch::progress;
 
 use super::SHORT;
-use super::cuts::{Allowed, Relaxation, Spaces, short_scenarios};
+use super::cuts::{Allowed, Relaxation, Settled, Spaces, conceded, short_scenarios};
 
 /// This many nodes are explored even within the tolerance, which closes small problems altogether.
 const LEAST_NODES: usize = 500;
 const MOST_BYTES: usize = 600 << 20;
+/// A point must be this much better than the best to count.
+const LEAST_GAIN: f64 = 1e-11;
 
 pub struct Tree {
     pub best: Option<Vertex>,
     /// No feasible point is above this; minus infinity if there is none.
     pub bound: f64,
     pub nodes: usize,
+    /// Why the bound may be above the best point.
+    pub stopped_by: Termination,
 }
 
 /// A branch's half-space, and for one that lets a scenario fall short, the limit and the scenario.
@@ -61,38 +65,31 @@ impl Ord for Node {
 
 impl Tree {
     fn cutoff(&self) -> f64 {
-        self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.value() + 1e-11)
+        self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.value() + LEAST_GAIN)
     }
 
     /// Lets the worst scenarios at a point fall short and meets the rest, again and again while that gains.
     fn improve(&mut self, relaxation: &mut Relaxation, mut accounts: Vec<Vec<f64>>) {
         let (problem, mut reached) = (relaxation.problem, f64::NEG_INFINITY);
         for _ in 0..30 {
-            let worst = |(limit, accounts): (&super::ShortfallLimit, &Vec<f64>)| {
-                let mut worst = short_scenarios(limit, accounts, f64::NEG_INFINITY);
-                worst.truncate(limit.allowance(accounts.len()).unwrap_or(0));
-                worst.sort_unstable();
-                worst
-            };
-            let (lists, mut vertex): (Vec<_>, _) =
-                (problem.limits.iter().zip(&accounts).map(worst).collect(), relaxation.root.clone());
-            let Some(next) =
-                relaxation.settle(&mut vertex, &mut Vec::new(), &Allowed::These(&lists), reached + 1e-11).flatten()
-            else {
-                return;
-            };
+            let lists: Vec<_> =
+                problem.limits.iter().zip(&accounts).map(|(limit, accounts)| conceded(limit, accounts)).collect();
+            let mut vertex = relaxation.root.clone();
+            let settled =
+                relaxation.settle(&mut vertex, &mut Vec::new(), &Allowed::These(&lists), reached + LEAST_GAIN);
+            let Ok(Settled::At(next)) = settled else { return };
             (accounts, reached) = (next, vertex.value());
             self.best = if reached > self.cutoff() { Some(vertex) } else { self.best.take() };
         }
     }
 }
 
-/// `None` if rounding defeats it.
-pub fn search(relaxation: &mut Relaxation, first_will_do: bool) -> Option<Tree> {
+/// The error says why even the root could not be solved.
+pub fn search(relaxation: &mut Relaxation, first_will_do: bool) -> Result<Tree, Termination> {
     let (problem, started, mut root) = (relaxation.problem, Instant::now(), relaxation.root.clone());
-    let mut tree = Tree { best: None, bound: f64::NEG_INFINITY, nodes: 0 };
-    if relaxation.settle(&mut root, &mut Vec::new(), &Allowed::Any, f64::NEG_INFINITY)?.is_none() {
-        return Some(tree);
+    let mut tree = Tree { best: None, bound: f64::NEG_INFINITY, nodes: 0, stopped_by: Termination::Optimal };
+    if let Settled::Nowhere = relaxation.settle(&mut root, &mut Vec::new(), &Allowed::Any, f64::NEG_INFINITY)? {
+        return Ok(tree);
     }
     relaxation.root = root.clone();
     let mut open = BinaryHeap::from([Node { bound: root.value(), choice: None, active: root.active.clone() }]);
@@ -101,11 +98,13 @@ pub fn search(relaxation: &mut Relaxation, first_will_do: bool) -> Option<Tree> 
     while let Some(node) = open.pop().filter(|node| node.bound > tree.cutoff()) {
         let gap = (node.bound - tree.cutoff()) / (problem.outcomes.plan.final_growth() + tree.cutoff());
         let content = tree.best.is_some() && (first_will_do || (gap <= problem.tolerance && tree.nodes >= LEAST_NODES));
-        if content
-            || (tree.nodes > 0 && started.elapsed() > problem.time_limit)
-            || open.len() * (200 + 16 * root.x.len()) > MOST_BYTES
-        {
+        let is_late = tree.nodes > 0 && started.elapsed() > problem.time_limit;
+        let is_full = open.len() * (200 + 16 * root.x.len()) > MOST_BYTES;
+        if content || is_late || is_full {
             abandoned = abandoned.max(node.bound);
+            if !content {
+                tree.stopped_by = if is_late { Termination::TimeLimit } else { Termination::StepLimit };
+            }
             break;
         }
         if tree.nodes.is_multiple_of(64) {
@@ -115,21 +114,27 @@ pub fn search(relaxation: &mut Relaxation, first_will_do: bool) -> Option<Tree> 
         }
         tree.nodes += 1;
         let bound = node.bound;
-        if expand(relaxation, &mut tree, node, &mut open).is_none() {
+        if let Err(stopped) = expand(relaxation, &mut tree, node, &mut open) {
+            tree.stopped_by = stopped;
             abandoned = abandoned.max(bound);
         }
     }
     tree.bound = abandoned.max(tree.best.as_ref().map_or(f64::NEG_INFINITY, Vertex::value));
-    Some(tree)
+    Ok(tree)
 }
 
-fn expand(relaxation: &mut Relaxation, tree: &mut Tree, node: Node, open: &mut BinaryHeap<Node>) -> Option<()> {
+fn expand(
+    relaxation: &mut Relaxation,
+    tree: &mut Tree,
+    node: Node,
+    open: &mut BinaryHeap<Node>,
+) -> Result<(), Termination> {
     let (problem, choices) =
         (relaxation.problem, std::iter::successors(node.choice.as_deref(), |choice| choice.earlier.as_deref()));
-    let (mut local, mut vertex): (Spaces, _) =
-        (choices.clone().map(|choice| Arc::clone(&choice.space)).collect(), relaxation.root.restored(node.active)?);
-    let Some(accounts) = relaxation.settle(&mut vertex, &mut local, &Allowed::Any, tree.cutoff())? else {
-        return Some(());
+    let mut local: Spaces = choices.clone().map(|choice| Arc::clone(&choice.space)).collect();
+    let mut vertex = relaxation.root.restored(node.active).ok_or(Termination::NumericalTrouble)?;
+    let Settled::At(accounts) = relaxation.settle(&mut vertex, &mut local, &Allowed::Any, tree.cutoff())? else {
+        return Ok(());
     };
     // Branch on the limit whose least bad branch still cuts deepest.
     let candidates = |(index, (limit, accounts)): (usize, (&super::ShortfallLimit, &Vec<f64>))| {
@@ -150,12 +155,14 @@ fn expand(relaxation: &mut Relaxation, tree: &mut Tree, node: Node, open: &mut B
         // Solving again with those scenarios set aside gives the same point, with half-spaces that explain its prices.
         tree.improve(relaxation, accounts);
         tree.best = if vertex.value() > tree.cutoff() { Some(vertex) } else { tree.best.take() };
-        return Some(());
+        return Ok(());
     };
     if tree.nodes == 1 {
         let cautious =
             relaxation.settle(&mut relaxation.root.clone(), &mut Vec::new(), &Allowed::OnAverage, f64::NEG_INFINITY);
-        cautious.flatten().into_iter().for_each(|accounts| tree.improve(relaxation, accounts));
+        if let Ok(Settled::At(accounts)) = cautious {
+            tree.improve(relaxation, accounts);
+        }
     }
     if tree.nodes < 20 || tree.nodes.is_multiple_of(20 + 10 * tree.nodes.ilog2() as usize) {
         tree.improve(relaxation, accounts);
@@ -164,17 +171,19 @@ fn expand(relaxation: &mut Relaxation, tree: &mut Tree, node: Node, open: &mut B
     for &scenario in short.iter().rev() {
         let met = relaxation.shortfall_space(&problem.limits[index], &mut [(scenario, 1.0)], 0.0);
         let mut child = vertex.clone();
-        if child.optimise(&[&relaxation.valid, &local, std::slice::from_ref(&met)], tree.cutoff())? {
-            open.push(Node {
+        match child.optimise(&[&relaxation.valid, &local, std::slice::from_ref(&met)], tree.cutoff()) {
+            Termination::Optimal => open.push(Node {
                 bound: child.value(),
                 choice: Some(Rc::new(Choice { space: Arc::clone(&met), short: None, earlier: earlier.clone() })),
                 active: child.active,
-            });
+            }),
+            Termination::Infeasible => {}
+            stopped => return Err(stopped),
         }
         let missed =
             Arc::new(HalfSpace { normal: met.normal.iter().map(|value| -value).collect(), level: -met.level - SHORT });
         local.push(Arc::clone(&missed));
         earlier = Some(Rc::new(Choice { space: missed, short: Some((index, scenario)), earlier }));
     }
-    Some(())
+    Ok(())
 }

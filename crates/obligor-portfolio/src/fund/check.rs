@@ -89,6 +89,7 @@ impl Check {
                 let found = self.moment(&ShortfallLimit { benchmark: limit.benchmark - margin, ..limit.clone() });
                 found.value == 0.0 || found.high <= 0.9 * limit.level
             };
+            // A whole budget's margin cannot be met, so the caller then reports that tightening stopped.
             working.benchmark +=
                 (0..80).map(|step| 1e-7 * 1.3f64.powi(step)).find(|&margin| within(margin)).unwrap_or(1.0);
         }

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use obligor_math::solver::{HalfSpace, Vertex};
+use obligor_math::solver::{HalfSpace, Termination, Vertex};
 use rayon::prelude::*;
 
 use super::{Problem, SHORT, ShortfallLimit};
 use crate::limits::Layout;
 
-/// A weight with no bound gets this one. An optimum that reaches it is taken to be unbounded.
+/// A weight with no bound gets this one. An optimum that reaches it is not proved, and may lie along a ray.
 pub const REACH: f64 = 1e3;
 const MOST_ROUNDS: usize = 5000;
 
@@ -23,6 +23,14 @@ pub enum Allowed<'a> {
     OnAverage,
     /// That only these do, for each limit.
     These(&'a [Vec<usize>]),
+}
+
+/// Where a vertex came to rest.
+pub enum Settled {
+    /// With each limit's account in every scenario there.
+    At(Vec<Vec<f64>>),
+    /// No point within the limits is above the cutoff, by a checked certificate or a bound.
+    Nowhere,
 }
 
 pub struct Relaxation<'a> {
@@ -46,8 +54,17 @@ pub fn short_scenarios(limit: &ShortfallLimit, accounts: &[f64], margin: f64) ->
     short
 }
 
+/// The worst scenarios, as many as a limit lets fall short, in rising order.
+pub fn conceded(limit: &ShortfallLimit, accounts: &[f64]) -> Vec<usize> {
+    let Some(allowance) = limit.allowance(accounts.len()) else { return Vec::new() };
+    let mut worst = short_scenarios(limit, accounts, f64::NEG_INFINITY);
+    worst.truncate(allowance);
+    worst.sort_unstable();
+    worst
+}
+
 impl<'a> Relaxation<'a> {
-    /// `None` if the linear limits conflict.
+    /// `None` if no point within the linear limits was found.
     pub fn new(problem: &'a Problem<'a>, layout: &'a Layout<'a>) -> Option<Self> {
         let columns = &layout.programme.columns;
         let kept: Vec<usize> = (0..columns.len()).filter(|&column| !columns[column].is_fixed()).collect();
@@ -68,7 +85,8 @@ impl<'a> Relaxation<'a> {
                 relaxation.valid.push(relaxation.space(&normal, level));
             }
         }
-        relaxation.root.optimise(&[&relaxation.valid], f64::NEG_INFINITY)?.then_some(relaxation)
+        (relaxation.root.optimise(&[&relaxation.valid], f64::NEG_INFINITY) == Termination::Optimal)
+            .then_some(relaxation)
     }
 
     fn space(&self, normal: &[f64], level: f64) -> Arc<HalfSpace> {
@@ -84,6 +102,13 @@ impl<'a> Relaxation<'a> {
             columns[column] = self.layout.programme.columns[column].clamp(if value.abs() < 1e-12 { 0.0 } else { value })
         });
         self.layout.pieces.coordinates(&columns)
+    }
+
+    /// What the objective has beyond a vertex's value.
+    pub fn constant(&self) -> f64 {
+        self.problem.outcomes.plan.final_growth()
+            - self.layout.fixed_cost()
+            - self.layout.programme.objective(&self.fixed)
     }
 
     pub fn origin(&self, space: &Arc<HalfSpace>) -> Option<(usize, f64)> {
@@ -147,19 +172,21 @@ impl<'a> Relaxation<'a> {
             .then_some((shares, 0.0, 0.0))
     }
 
-    /// Moves the vertex to the best point within the limits, `local` and what is `allowed`, and returns the accounts
-    /// there. The inner `None` means that there is none above the cutoff; the outer, that rounding defeated it.
+    /// Moves the vertex to the best point within the limits, `local` and what is `allowed`.
+    /// The error says why it stopped short.
     pub fn settle(
         &mut self,
         vertex: &mut Vertex,
         local: &mut Spaces,
         allowed: &Allowed,
         cutoff: f64,
-    ) -> Option<Option<Vec<Vec<f64>>>> {
+    ) -> Result<Settled, Termination> {
         for _ in 0..MOST_ROUNDS {
             obligor_math::watch::checkpoint();
-            if !vertex.optimise(&[&self.valid, local], cutoff)? {
-                return Some(None);
+            match vertex.optimise(&[&self.valid, local], cutoff) {
+                Termination::Optimal => {}
+                Termination::Infeasible => return Ok(Settled::Nowhere),
+                stopped => return Err(stopped),
             }
             let (accounts, limits) = (self.accounts(&vertex.x), &self.problem.limits);
             let cut = |index: usize| {
@@ -172,7 +199,7 @@ impl<'a> Relaxation<'a> {
                 .filter_map(cut)
                 .collect();
             if cuts.is_empty() {
-                return Some(Some(accounts));
+                return Ok(Settled::At(accounts));
             }
             for cut in cuts {
                 let is_valid =
@@ -181,6 +208,6 @@ impl<'a> Relaxation<'a> {
                 self.origins.insert(Arc::as_ptr(&cut.0).addr(), cut);
             }
         }
-        None
+        Err(Termination::StepLimit)
     }
 }

@@ -4,25 +4,30 @@
 //! A weight is the share of the budget spent on a bond, the rest is cash, and amounts are in budgets. Moments 1 and 2
 //! are convex and enter as cuts. Moment 0 is solved by branching on which scenarios may fall short.
 
+mod audit;
 mod branch;
 mod check;
 mod cuts;
 pub mod explicit;
 mod outcomes;
+mod ray;
 
 pub use check::{Check, Checked};
 pub use outcomes::{Account, Holding, Outcomes, Plan};
 
 use std::time::Duration;
 
-use obligor_math::solver::Variable;
+use obligor_math::solver::{Variable, Vertex};
+use obligor_math::vector::largest;
 
 use crate::Failure;
 use crate::limits::{Bounds, Layout, Mandate, Prices, Side, Usage, explain};
+use crate::verdict::{Claim, Sense, Verdict};
 use cuts::Relaxation;
 
 /// A scenario falls short only by more than this, so that rounding at an exact match does not count.
 pub const SHORT: f64 = 1e-9;
+const MIN_CASH: &str = "min-cash";
 
 /// E[(benchmark − account)₊^order] ≤ level at one date. At order 0 it is the chance of a shortfall.
 #[derive(Clone, Debug)]
@@ -68,7 +73,7 @@ pub struct Problem<'a> {
 pub struct Funding {
     pub weights: Vec<f64>,
     pub objective: f64,
-    pub gap: f64,
+    pub verdict: Verdict,
     /// The linear limits. A shortfall limit's price is in `prices`, except that a count of scenarios has none.
     pub usage: Vec<Usage>,
     pub prices: Vec<Option<f64>>,
@@ -78,9 +83,16 @@ pub struct Funding {
 /// What a search found.
 pub enum Search {
     Found(Funding),
-    /// The shortfall limits cannot be met.
+    /// The shortfall limits cannot be met: every branch ended in a checked certificate.
     Impossible,
-    OutOfTime,
+}
+
+/// The linear programme in which the same scenarios fall short as at a vertex, solved.
+struct Pricing {
+    usage: Vec<Usage>,
+    prices: Vec<Option<f64>>,
+    /// Its optimum, if that was found to rounding.
+    objective: Option<f64>,
 }
 
 impl<'a> Problem<'a> {
@@ -94,7 +106,7 @@ impl<'a> Problem<'a> {
             .zip(layout.pieces.all())
             .for_each(|(column, piece)| column.cost -= gains[piece.coordinate]);
         layout.require(
-            "min-cash",
+            MIN_CASH,
             Side::AtLeast,
             self.least_cash,
             1.0,
@@ -123,50 +135,75 @@ impl<'a> Problem<'a> {
     fn search(&self, first_will_do: bool) -> Result<Search, Failure> {
         let layout = self.layout(Bounds::OnColumns);
         let relaxation = (!layout.has_crossed_bounds()).then(|| Relaxation::new(self, &layout)).flatten();
-        let conflict = || {
-            explain(&self.layout(Bounds::AsRules), |_| f64::NEG_INFINITY).map_or(Failure::NO_ROOM, Failure::Infeasible)
-        };
+        let conflict = || Failure::of_limits(explain(&self.layout(Bounds::AsRules), |_| f64::NEG_INFINITY));
         let mut relaxation = relaxation.ok_or_else(conflict)?;
-        let tree = branch::search(&mut relaxation, first_will_do)
-            .ok_or(Failure::Numerical("rounding defeated the search; remove near-identical bonds"))?;
+        let tree = branch::search(&mut relaxation, first_will_do).map_err(Failure::Stopped)?;
         let Some(best) = tree.best else {
-            return Ok(if tree.bound > f64::NEG_INFINITY { Search::OutOfTime } else { Search::Impossible });
+            return if tree.bound > f64::NEG_INFINITY {
+                Err(Failure::Stopped(tree.stopped_by))
+            } else {
+                Ok(Search::Impossible)
+            };
         };
         let weights = relaxation.weights(&best.x);
-        if obligor_math::vector::largest(&weights) > 0.99 * cuts::REACH {
-            return Err(Failure::Unbounded(
-                weights.iter().map(|weight| if weight.abs() > 2.0 { *weight } else { 0.0 }).collect(),
-            ));
+        let pricing = self.pricing(&layout, &relaxation, &best);
+        let mut claim = Claim {
+            sense: Sense::Maximise,
+            objective: relaxation.constant() + best.value(),
+            bound: relaxation.constant() + tree.bound,
+            termination: tree.stopped_by,
+        };
+        if largest(&weights) > 0.99 * cuts::REACH {
+            if let Some(ray) = self.ray(&weights).filter(|_| !first_will_do) {
+                return Err(Failure::Unbounded(ray));
+            }
+            // A better portfolio may lie further out than the search goes.
+            claim.bound = f64::INFINITY;
+        } else if let Some(objective) = pricing.objective.filter(|_| self.is_convex()) {
+            // The interior-point method's bound from the same cuts guards the simplex's.
+            claim.bound = claim.bound.max(objective);
         }
-        // The prices are those of the linear programme in which the same scenarios fall short.
-        let (mut programme, first) = (layout.programme.clone(), layout.programme.rows.len());
-        let cuts: Vec<_> = best.active.iter().filter_map(|space| Some((space, relaxation.origin(space)?))).collect();
+        let audit = self.audit(&weights);
+        let objective = audit.objective;
+        let allowed_gap = (self.tolerance * objective.abs()).max(audit.rounding);
+        Ok(Search::Found(Funding {
+            verdict: Verdict::new(claim, audit, allowed_gap),
+            objective,
+            weights,
+            usage: pricing.usage,
+            prices: pricing.prices,
+            nodes: tree.nodes,
+        }))
+    }
+
+    /// Whether no limit lets a chosen few scenarios fall short.
+    fn is_convex(&self) -> bool {
+        self.limits.iter().all(|limit| limit.allowance(self.outcomes.count).is_none_or(|allowance| allowance == 0))
+    }
+
+    fn pricing(&self, layout: &Layout, relaxation: &Relaxation, vertex: &Vertex) -> Pricing {
+        let mut programme = layout.programme.clone();
+        let first_cut = programme.rows.len();
+        let cuts: Vec<_> = vertex.active.iter().filter_map(|space| Some((space, relaxation.origin(space)?))).collect();
         for (space, _) in &cuts {
             programme.add_row(
                 Variable::at_most(space.level),
                 relaxation.kept.iter().copied().zip(space.normal.iter().copied()),
             );
         }
-        let (solution, mut prices) = (
-            programme.solve(),
-            self.limits.iter().map(|limit| limit.allowance(1).is_none().then_some(0.0)).collect::<Vec<_>>(),
-        );
-        for ((_, (limit, slope)), multiplier) in cuts.iter().zip(&solution.multipliers[first..]) {
+        let solution = programme.decide();
+        let x = layout.columns_for(&relaxation.weights(&vertex.x));
+        if !solution.is_optimal() {
+            return Pricing { usage: layout.usage(&x, None), prices: vec![None; self.limits.len()], objective: None };
+        }
+        let mut prices: Vec<_> = self.limits.iter().map(|limit| limit.allowance(1).is_none().then_some(0.0)).collect();
+        for ((_, (limit, slope)), multiplier) in cuts.iter().zip(&solution.multipliers[first_cut..]) {
             prices[*limit].iter_mut().for_each(|price| *price += multiplier * slope);
         }
         let gains: Vec<f64> = programme.reduced_costs(&solution.multipliers).iter().map(|cost| -cost).collect();
-        let x = layout.columns_for(&weights);
-        let usage = layout.usage(
-            &x,
-            Some(Prices { programme: &programme, x: &solution.x, multipliers: &solution.multipliers, gains: &gains }),
-        );
-        Ok(Search::Found(Funding {
-            objective: self.objective(&weights),
-            gap: (tree.bound - best.value()).max(0.0),
-            weights,
-            usage,
-            prices,
-            nodes: tree.nodes,
-        }))
+        let linear =
+            Prices { programme: &programme, x: &solution.x, multipliers: &solution.multipliers, gains: &gains };
+        let objective = solution.polished.then(|| self.objective(&layout.pieces.coordinates(&solution.x)));
+        Pricing { usage: layout.usage(&x, Some(linear)), prices, objective }
     }
 }

@@ -10,7 +10,7 @@ const PROTECTION_WEIGHT: f64 = 1e-6;
 
 impl Problem {
     pub(super) fn arbitrage(&self, layout: &Layout) -> Option<Vec<f64>> {
-        let mut programme: Programme = layout.programme.recession();
+        let mut programme: Programme = layout.programme.clone();
         for (column, piece) in programme.columns.iter_mut().zip(layout.pieces.all()) {
             column.cost -= (1.0 - PROTECTION_WEIGHT) * self.expected_loss(piece.coordinate);
         }
@@ -20,8 +20,6 @@ impl Problem {
                 programme.add_row(Variable::equal_to(0.0), layout.pieces.entries(terms));
             }
         }
-        let solution = programme.solve();
-        let gains = solution.converged() && programme.objective(&solution.x) < -1e-11 - solution.error;
-        gains.then(|| layout.pieces.coordinates(&solution.x))
+        programme.ray().map(|ray| layout.pieces.coordinates(&ray))
     }
 }

@@ -66,7 +66,7 @@ impl Problem {
             layout.require(CUSHION, Side::AtLeast, cushion, 1.0, entries);
         }
         if self.goal == Goal::MinimumRisk {
-            layout.require_fully_invested();
+            layout.require_budget(1.0);
         }
         Cushioned { layout, ceilings }
     }

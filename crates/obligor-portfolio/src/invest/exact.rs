@@ -5,11 +5,22 @@ use obligor_math::solver::{Concave, Curvature, Optimum, maximise};
 use super::cushion::Cushioned;
 use super::objective::Risk;
 use super::{CUSHION, Goal, Portfolio, Problem};
-use crate::Failure;
-use crate::limits::{Bounds, Prices, explain};
+use crate::limits::{Bounds, Layout, Prices, explain};
+use crate::verdict::{Claim, Sense, Verdict};
+use crate::{Failure, Termination};
 
 /// Utility needs some wealth left. What this floor costs under a smaller cushion is added to the gap.
 const LEAST_CUSHION: f64 = 1e-9;
+/// Quadrature is fine enough once a finer one moves the objective by less than this.
+const SETTLED: f64 = 1e-11;
+/// A start may be this far outside the limits, which is well inside what the audit allows.
+const START_BREACH: f64 = 1e-10;
+
+/// Columns within the limits, with the multipliers that go with them.
+struct Start {
+    x: Vec<f64>,
+    multipliers: Vec<f64>,
+}
 
 impl Problem {
     pub fn solve(&self, tolerance: f64) -> Result<Portfolio, Failure> {
@@ -23,41 +34,53 @@ impl Problem {
         if let Some(trade) = (self.goal == Goal::Utility).then(|| self.arbitrage(&cushioned.layout)).flatten() {
             return Err(Failure::Unbounded(trade));
         }
-        let (mut portfolios, mut warm) = (Vec::new(), None);
+        let mut portfolios = Vec::new();
+        let mut warm = None;
         for &risk_aversion in risk_aversions {
-            let solve = |(x, multipliers): &(Vec<f64>, Vec<f64>)| {
-                let (programme, pieces) = (&cushioned.layout.programme, &cushioned.layout.pieces);
-                maximise(&mut Risk::new(self, risk_aversion), programme, pieces, (x, multipliers), tolerance)
+            let solve = |Start { x, multipliers }: &Start| {
+                let mut risk = Risk::new(self, risk_aversion);
+                let Layout { programme, pieces, .. } = &cushioned.layout;
+                maximise(&mut risk, programme, pieces, (x, multipliers), tolerance).map(|optimum| (optimum, risk))
             };
-            let optimum =
-                warm.as_ref().and_then(solve).filter(|optimum| optimum.gap <= tolerance).or_else(|| solve(&cold));
-            let optimum = optimum.ok_or(Failure::Numerical(
+            let from_warm =
+                warm.as_ref().and_then(solve).filter(|(optimum, _)| optimum.termination == Termination::Optimal);
+            let (optimum, mut risk) = from_warm.or_else(|| solve(&cold)).ok_or(Failure::OutOfRange(
                 "the limits force a loss whose utility overflows at this risk aversion; lower it, or loosen them",
             ))?;
-            portfolios.push(self.portfolio(&cushioned, &optimum));
-            warm = Some((optimum.x, optimum.multipliers));
+            portfolios.push(self.portfolio(&cushioned, &optimum, &mut risk, tolerance));
+            warm = Some(Start { x: optimum.x, multipliers: optimum.multipliers });
         }
         Ok(portfolios)
     }
 
-    fn portfolio(&self, cushioned: &Cushioned, optimum: &Optimum) -> Portfolio {
+    fn portfolio(&self, cushioned: &Cushioned, optimum: &Optimum, risk: &mut Risk, tolerance: f64) -> Portfolio {
         let layout = &cushioned.layout;
         let weights = layout.pieces.coordinates(&optimum.x);
-        let x = cushioned.columns_for(self, &weights);
-        let prices = Prices {
-            programme: &layout.programme,
-            x: &optimum.x,
-            multipliers: &optimum.multipliers,
-            gains: &optimum.gains,
-        };
-        let mut limits = layout.usage(&x, Some(prices));
-        let mut gap = optimum.gap;
+        let mut limits =
+            layout.usage(&cushioned.columns_for(self, &weights), Some(Prices::of(&layout.programme, optimum)));
+        let value = optimum.value - layout.fixed_cost();
+        let mut gap = optimum.gap + risk.pain.rule_error() * (self.linear_part(&weights) - value).abs();
         for usage in limits.iter_mut().filter(|usage| usage.name == CUSHION) {
             gap += usage.shadow_price * (usage.limit - self.cushion);
-            (usage.limit, usage.used) = (self.cushion, 1.0 - self.worst_loss(&weights));
+            usage.limit = self.cushion;
+            usage.used = 1.0 - self.worst_loss(&weights);
         }
-        let objective = self.signed(optimum.value - layout.fixed_cost());
-        Portfolio { weights, objective, gap, limits, steps: optimum.steps, evaluations: optimum.evaluations }
+        let claim = self.claim(value, gap, optimum.termination);
+        let verdict = Verdict::new(claim, self.audit(risk, &weights, optimum.gap), tolerance);
+        Portfolio {
+            weights,
+            objective: claim.objective,
+            verdict,
+            limits,
+            steps: optimum.steps,
+            evaluations: optimum.evaluations,
+        }
+    }
+
+    /// That what is maximised has this value, and can be at most `gap` higher.
+    pub(super) fn claim(&self, value: f64, gap: f64, termination: Termination) -> Claim {
+        let sense = if self.goal == Goal::Utility { Sense::Maximise } else { Sense::Minimise };
+        Claim { sense, objective: self.signed(value), bound: self.signed(value + gap), termination }
     }
 
     /// From what is maximised to what is reported.
@@ -71,22 +94,19 @@ impl Problem {
         let mut value = risk.evaluate(weights)?.value;
         while risk.refine() {
             let before = std::mem::replace(&mut value, risk.evaluate(weights)?.value);
-            if (value - before).abs() < 1e-11 {
+            if (value - before).abs() < SETTLED {
                 break;
             }
         }
-        let earned = |(k, &weight): (usize, &f64)| weight * (self.yield_of(k, weight) - self.expected_loss(k));
-        let earned: f64 = if self.goal == Goal::Utility { weights.iter().enumerate().map(earned).sum() } else { 0.0 };
-        Some(self.signed(earned + value - self.mandate.trading_cost(weights)))
+        Some(self.signed(self.linear_part(weights) + value))
     }
 
     /// A feasible point, well inside the cushion if there is one, and multipliers to go with it.
-    fn start(&self, cushioned: &Cushioned) -> Result<(Vec<f64>, Vec<f64>), Failure> {
+    fn start(&self, cushioned: &Cushioned) -> Result<Start, Failure> {
         let layout = &cushioned.layout;
         let conflict = || {
             let layout = self.cushioned(Bounds::AsRules, self.cushion.max(2.0 * LEAST_CUSHION)).layout;
-            explain(&layout, |statement| if statement == CUSHION { 0.0 } else { f64::NEG_INFINITY })
-                .map_or(Failure::NO_ROOM, Failure::Infeasible)
+            Failure::of_limits(explain(&layout, |statement| if statement == CUSHION { 0.0 } else { f64::NEG_INFINITY }))
         };
         if layout.has_crossed_bounds() {
             return Err(conflict());
@@ -94,7 +114,7 @@ impl Problem {
         for origin in [vec![0.0; self.yields.len()], self.mandate.holdings()] {
             let x = cushioned.columns_for(self, &origin);
             if layout.programme.violation(&x) <= 0.0 && self.worst_loss(&origin) < 0.7 {
-                return Ok((x, Vec::new()));
+                return Ok(Start { x, multipliers: Vec::new() });
             }
         }
         // Otherwise solve the problem of independent names to second order.
@@ -104,11 +124,12 @@ impl Problem {
         for cushion in roomy.chain([self.cushion.max(LEAST_CUSHION)]) {
             let mut programme = self.cushioned(Bounds::OnColumns, cushion).layout.programme;
             curvature.add_to(&mut programme, |position| layout.pieces.columns(position));
-            let mut solution = programme.solve();
+            let mut solution =
+                if cushion > self.cushion.max(LEAST_CUSHION) { programme.solve() } else { programme.decide() };
             let x = cushioned.columns_for(self, &layout.pieces.coordinates(&solution.x));
-            if solution.error < 1e-5 && layout.programme.violation(&x) < 1e-10 {
+            if solution.error < 1e-5 && layout.programme.violation(&x) < START_BREACH {
                 solution.multipliers.truncate(layout.programme.rows.len());
-                return Ok((x, solution.multipliers));
+                return Ok(Start { x, multipliers: solution.multipliers });
             }
         }
         Err(conflict())

@@ -4,6 +4,7 @@
 //! uncertain, and less the cost of trading. No default event may leave less than the cushion.
 
 mod arbitrage;
+mod audit;
 mod cushion;
 mod exact;
 mod mean_variance;
@@ -15,6 +16,7 @@ use obligor_credit::shocks::ShockModel;
 use obligor_math::solver::Curvature;
 
 use crate::limits::{Bounds, Layout, Mandate, Usage};
+use crate::verdict::Verdict;
 
 pub use cushion::CUSHION;
 
@@ -50,10 +52,17 @@ pub struct Portfolio {
     pub weights: Vec<f64>,
     /// g_p, or under [`Goal::MinimumRisk`] the pain plus costs.
     pub objective: f64,
-    pub gap: f64,
+    pub verdict: Verdict,
     pub limits: Vec<Usage>,
     pub steps: usize,
     pub evaluations: usize,
+}
+
+/// The share of wealth that is left once the marked instruments have defaulted. Holdings that are
+/// divided by it are shares of what is left.
+pub fn wealth_after_defaults(holdings: &[f64], recoveries: &[f64], defaulted: &[bool]) -> f64 {
+    let lost = (0..holdings.len()).filter(|&row| defaulted[row]).map(|row| holdings[row] * (1.0 - recoveries[row]));
+    1.0 - lost.sum::<f64>()
 }
 
 impl Problem {

@@ -7,9 +7,9 @@ use obligor_math::vector::{add_scaled, dot};
 use super::Problem;
 
 pub struct Risk<'a> {
-    pain: Pain<'a>,
+    pub pain: Pain<'a>,
     covariance: Option<&'a Curvature>,
-    risk_aversion: f64,
+    pub risk_aversion: f64,
 }
 
 impl<'a> Risk<'a> {

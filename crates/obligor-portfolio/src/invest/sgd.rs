@@ -9,8 +9,9 @@ use obligor_math::solver::Variable;
 use obligor_math::watch::progress;
 
 use super::{CUSHION, Goal, Portfolio, Problem};
-use crate::Failure;
 use crate::limits::{Bounds, Layout};
+use crate::verdict::{Audit, Verdict};
+use crate::{Failure, Termination};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StepRule {
@@ -115,7 +116,7 @@ impl Problem {
     /// The ascent's weights with their exact objective, and their gap from the exact optimum.
     pub fn solve_by_ascent(&self, settings: &Settings, tolerance: f64) -> Result<Portfolio, Failure> {
         let (exact, weights) = (self.solve(tolerance)?, self.ascend(settings));
-        let objective = self.objective(&weights).ok_or(Failure::Numerical(
+        let objective = self.objective(&weights).ok_or(Failure::OutOfRange(
             "stochastic gradients ended where one default takes all wealth; use a smaller step, or the exact method",
         ))?;
         let cushioned = self.cushioned(Bounds::OnColumns, self.cushion);
@@ -124,11 +125,20 @@ impl Problem {
             .iter_mut()
             .filter(|usage| usage.name == CUSHION)
             .for_each(|usage| usage.used = 1.0 - self.worst_loss(&weights));
-        let gap = (exact.objective - objective).abs() + exact.gap;
+        // Outside the cushion the ascent can pass the optimum, so the distance counts either way.
+        let gap = (exact.objective - objective).abs() + exact.verdict.gap;
+        let audit =
+            Audit { objective, rounding: 0.0, limits: [self.checks(&weights), self.mandate.checks(&weights)].concat() };
+        let mut verdict =
+            Verdict::new(self.claim(self.signed(objective), gap, Termination::StepLimit), audit, tolerance);
+        if !verdict.is_optimal() {
+            // A broken limit is this method's way, and no fault of the arithmetic.
+            verdict.termination = Termination::StepLimit;
+        }
         Ok(Portfolio {
             weights,
             objective,
-            gap,
+            verdict,
             limits,
             steps: settings.steps,
             evaluations: settings.steps * settings.batch,
@@ -267,6 +277,7 @@ impl Ascent<'_> {
             let first = boxed(0.0) / norm;
             let far =
                 (0..40).map(|doubling| first * 4f64.powi(doubling)).take_while(|&r| r > 0.0).find(|&r| boxed(r) <= 0.0);
+            // Where the half-space misses the box there is nothing to project on. The result's check shows it.
             far.and_then(|far| bracketed(boxed, 0.0, far)).unwrap_or(0.0)
         };
         entries.iter().for_each(|&(j, a)| self.x[j] -= distance * a);

@@ -1,14 +1,17 @@
 //! Explains why no portfolio meets the limits, in terms of the user's own statements.
 //!
-//! A set of statements conflicts if the least common loosening that admits a portfolio is positive. Dropping them one
-//! by one leaves an irreducible set; smaller sets are then tried outright, while they are few.
+//! A set of statements conflicts if some multipliers refute it, which is checked (Farkas's lemma). They come from the
+//! least common loosening that admits a portfolio. Dropping the statements one by one leaves an irreducible set;
+//! smaller sets are then tried outright, while they are few.
 
-use obligor_math::solver::{Programme, Solution, Variable};
+use obligor_math::solver::{Programme, Solution, Termination, Variable};
 
 use super::{Layout, Rule, Side};
 
 /// A loosening below this is rounding.
-const NEGLIGIBLE: f64 = 1e-9;
+const NEGLIGIBLE: f64 = 1e-12;
+/// A limit with a smaller multiplier than this has no part in a conflict.
+const LEAST_MULTIPLIER: f64 = 1e-9;
 /// The search for a smaller set may spend about this many matrix entries.
 const EFFORT: usize = 3_000_000;
 
@@ -32,12 +35,18 @@ pub struct Relaxation {
     pub level: Option<f64>,
 }
 
+/// One amount, up to a cap, by which some statements are all loosened.
+struct Loosening {
+    statements: Vec<usize>,
+    most: f64,
+}
+
 struct Statements<'a> {
     layout: &'a Layout<'a>,
     rules: Vec<Vec<&'a Rule>>,
 }
 
-/// `None` if the limits can be met. The layout must have its bounds as rules. `lowest` gives, by statement, a level
+/// `None` unless the limits are proved to conflict. The layout must have its bounds as rules. `lowest` gives, by statement, a level
 /// below which it cannot be set.
 pub fn explain(layout: &Layout, lowest: impl Fn(&str) -> f64) -> Option<Conflict> {
     let mut rules: Vec<Vec<&Rule>> = Vec::new();
@@ -49,7 +58,7 @@ pub fn explain(layout: &Layout, lowest: impl Fn(&str) -> f64) -> Option<Conflict
     }
     let statements = Statements { layout, rules };
     let all: Vec<usize> = (0..statements.rules.len()).collect();
-    let pressed = |multipliers: &[f64], rule: &Rule| multipliers[rule.row].abs() > 1e-9;
+    let pressed = |multipliers: &[f64], rule: &Rule| multipliers[rule.row].abs() > LEAST_MULTIPLIER;
     let multipliers = statements.conflict(&all)?;
     let suspected = |&k: &usize| statements.rules[k].iter().any(|rule| pressed(&multipliers, rule));
     let mut set: Vec<usize> = all.iter().copied().filter(suspected).collect();
@@ -79,35 +88,50 @@ pub fn explain(layout: &Layout, lowest: impl Fn(&str) -> f64) -> Option<Conflict
 }
 
 impl Statements<'_> {
-    /// Minimises the sum of some loosenings, with only the statements `kept` in force. Each loosening is a list of
-    /// statements and a cap; they are the solution's last columns.
-    fn loosen(&self, kept: &[usize], loosenings: &[(Vec<usize>, f64)]) -> Solution {
-        let base = &self.layout.programme;
+    /// The limits with only the statements `kept` in force, and no objective.
+    fn keeping(&self, kept: &[usize]) -> Programme {
+        let mut programme = self.layout.programme.clone();
+        for variable in programme.columns.iter_mut().chain(&mut programme.rows) {
+            *variable = Variable::between(variable.lower, variable.upper);
+        }
+        for k in (0..self.rules.len()).filter(|k| !kept.contains(k)) {
+            self.rules[k].iter().for_each(|rule| programme.rows[rule.row] = Variable::FREE);
+        }
+        programme
+    }
+
+    /// Minimises the sum of some loosenings of these limits. They are the solution's last columns.
+    fn loosen(&self, limits: &Programme, loosenings: &[Loosening]) -> Solution {
         let levels = self.layout.rules.iter().map(|rule| rule.level.abs()).filter(|level| level.is_finite());
         // A wide box keeps the iterates of an unbounded feasible set in range.
         let reach = 100.0 * levels.fold(1.0, f64::max);
         let boxed = |c: &Variable| Variable::between(c.lower.max(-reach).min(c.upper), c.upper.min(reach).max(c.lower));
-        let mut programme = Programme { columns: base.columns.iter().map(boxed).collect(), ..Programme::default() };
-        let mut rows: Vec<_> = base.rows.iter().map(|row| (Variable::between(row.lower, row.upper), None)).collect();
-        for k in (0..self.rules.len()).filter(|k| !kept.contains(k)) {
-            self.rules[k].iter().for_each(|rule| rows[rule.row].0 = Variable::FREE);
-        }
-        for (statements, cap) in loosenings {
-            let column = programme.add_column(Variable::between(0.0, *cap).costing(1.0));
+        let mut programme = Programme { columns: limits.columns.iter().map(boxed).collect(), ..Programme::default() };
+        let mut slacks = vec![None; limits.rows.len()];
+        for Loosening { statements, most } in loosenings {
+            let column = programme.add_column(Variable::between(0.0, *most).costing(1.0));
             for rule in statements.iter().flat_map(|&k| &self.rules[k]).filter(|rule| rule.side != Side::Exactly) {
-                rows[rule.row].1 = Some((column, if rule.side == Side::AtMost { -1.0 } else { 1.0 }));
+                slacks[rule.row] = Some((column, if rule.side == Side::AtMost { -1.0 } else { 1.0 }));
             }
         }
-        for (index, (row, slack)) in rows.into_iter().enumerate() {
-            programme.add_row(row, base.matrix.row(index).chain(slack));
+        for (index, (&row, slack)) in limits.rows.iter().zip(slacks).enumerate() {
+            programme.add_row(row, limits.matrix.row(index).chain(slack));
         }
-        programme.solve()
+        programme.decide()
     }
 
     /// The multipliers that prove a conflict among these statements, if there is one.
     fn conflict(&self, set: &[usize]) -> Option<Vec<f64>> {
-        let solution = self.loosen(set, &[(set.to_vec(), f64::INFINITY)]);
-        (!solution.converged() || solution.x.last().is_some_and(|&t| t > NEGLIGIBLE)).then_some(solution.multipliers)
+        let limits = self.keeping(set);
+        let loosened = self.loosen(&limits, &[Loosening { statements: set.to_vec(), most: f64::INFINITY }]);
+        if limits.is_refuted_by(&loosened.multipliers) {
+            return Some(loosened.multipliers);
+        } else if loosened.is_optimal() && loosened.x[limits.columns.len()] <= NEGLIGIBLE {
+            return None;
+        }
+        // The box may have been all that stood in the way.
+        let unboxed = limits.decide();
+        (unboxed.termination == Termination::Infeasible).then_some(unboxed.multipliers)
     }
 
     fn search(&self, chosen: &mut Vec<usize>, size: usize, trials: &mut usize) -> Option<Vec<usize>> {
@@ -135,8 +159,9 @@ impl Statements<'_> {
             loosened.iter().copied().filter(|&k| self.rules[k][0].side != Side::Exactly).collect();
         let cap =
             |rule: &Rule| if rule.side == Side::AtLeast { rule.level - lowest(&rule.source) } else { f64::INFINITY };
-        let loosenings: Vec<_> = loosened.iter().map(|&k| (vec![k], cap(self.rules[k][0]))).collect();
-        let solution = self.loosen(&(0..self.rules.len()).collect::<Vec<_>>(), &loosenings);
+        let loosenings: Vec<_> =
+            loosened.iter().map(|&k| Loosening { statements: vec![k], most: cap(self.rules[k][0]) }).collect();
+        let solution = self.loosen(&self.keeping(&Vec::from_iter(0..self.rules.len())), &loosenings);
         let amounts = &solution.x[self.layout.programme.columns.len()..];
         let relaxation = |(&k, &amount): (&usize, &f64)| {
             let (first, rules) = (self.rules[k][0], &self.rules[k]);
@@ -144,6 +169,11 @@ impl Statements<'_> {
             let level = rules.iter().all(|rule| rule.level == first.level).then_some(first.level + change);
             Relaxation { statement: first.source.clone(), change, level }
         };
-        loosened.iter().zip(amounts).filter(|&(_, &t)| solution.converged() && t > NEGLIGIBLE).map(relaxation).collect()
+        loosened
+            .iter()
+            .zip(amounts)
+            .filter(|&(_, &t)| solution.is_optimal() && t > NEGLIGIBLE)
+            .map(relaxation)
+            .collect()
     }
 }

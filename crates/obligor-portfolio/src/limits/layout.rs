@@ -5,7 +5,7 @@
 
 use obligor_math::solver::{Piece, Pieces, Programme, Variable};
 
-use super::{Mandate, Measure, Position, Side};
+use super::{FULLY_INVESTED, Mandate, Measure, Position, Side};
 
 /// How the bounds by name enter a programme.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,9 +134,10 @@ impl<'a> Layout<'a> {
         self.add_rule(Rule { name: name.to_owned(), source: name.to_owned(), side, level, constant, row: 0 }, entries);
     }
 
-    pub fn require_fully_invested(&mut self) {
+    /// The weights sum to `budget`: one for a portfolio, and zero for a change in one.
+    pub fn require_budget(&mut self, budget: f64) {
         let entries = (0..self.pieces.all().len()).map(|column| (column, 1.0)).collect();
-        self.require("fully invested", Side::Exactly, 1.0, 0.0, entries);
+        self.require(FULLY_INVESTED, Side::Exactly, budget, 0.0, entries);
     }
 
     /// What the columns' costs leave out of the trading costs.

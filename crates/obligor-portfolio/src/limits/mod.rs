@@ -1,9 +1,11 @@
 //! What a portfolio may hold, for every job: bounds by name, limits on groups, and the cost of trading.
 
+mod check;
 mod conflict;
 mod layout;
 mod usage;
 
+pub use check::{FULLY_INVESTED, LimitCheck, SUM_ROUNDING};
 pub use conflict::{Conflict, Relaxation, explain};
 pub use layout::{Bounds, Layout, Rule};
 pub use usage::{Prices, Usage};
@@ -111,6 +113,20 @@ impl Mandate {
 
     pub fn trading_cost(&self, weights: &[f64]) -> f64 {
         self.positions.iter().zip(weights).map(|(p, weight)| p.trading_cost * (weight - p.holding).abs()).sum()
+    }
+
+    /// The changes of weight, at most one for each name, that can be repeated without end within
+    /// the bounds and limits. They pay the same trading costs.
+    pub fn directions(&self) -> Self {
+        let mut cone = self.clone();
+        for position in &mut cone.positions {
+            for bound in [&mut position.lower, &mut position.upper] {
+                bound.level = if bound.level.is_finite() { 0.0 } else { bound.level.signum() };
+            }
+            position.holding = 0.0;
+        }
+        cone.limits.iter_mut().for_each(|limit| limit.level = 0.0);
+        cone
     }
 
     /// How far the weights are outside the bounds and limits, at worst.

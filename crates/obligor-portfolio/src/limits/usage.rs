@@ -1,11 +1,13 @@
 //! How much of each limit a portfolio uses, and what loosening it is worth.
 
-use obligor_math::solver::{Programme, Variable};
+use obligor_math::solver::{Optimum, Programme, Variable};
 
 use super::{Layout, Side};
 
 /// Settling prices that are not unique may spend about this many matrix entries.
 const EFFORT: usize = 2_000_000;
+/// A limit binds if it is used to within this share.
+const BINDING: f64 = 1e-8;
 
 #[derive(Clone, Debug)]
 pub struct Usage {
@@ -15,11 +17,24 @@ pub struct Usage {
     pub limit: f64,
     /// The objective's improvement per unit by which the limit is loosened, or an equation's level raised.
     pub shadow_price: f64,
+    /// A usual size for the figure, beside which rounding is judged: one for a weight.
+    pub size: f64,
 }
 
 impl Usage {
     pub fn binds(&self) -> bool {
-        self.side.excess(self.used, self.limit) > -1e-8 * self.limit.abs().max(0.01)
+        self.side.excess(self.used, self.limit) > -BINDING * self.limit.abs().max(0.01 * self.size)
+    }
+
+    /// The same limit when its figure and the objective are so many times as large.
+    pub fn scaled(self, figure: f64, objective: f64) -> Self {
+        Self {
+            used: figure * self.used,
+            limit: figure * self.limit,
+            shadow_price: self.shadow_price * objective / figure,
+            size: figure * self.size,
+            ..self
+        }
     }
 }
 
@@ -56,7 +71,8 @@ impl Layout<'_> {
                 rows.push(rule.row);
                 continue;
             }
-            let usage = Usage { name: rule.name.clone(), side: rule.side, used, limit: rule.level, shadow_price };
+            let usage =
+                Usage { name: rule.name.clone(), side: rule.side, used, limit: rule.level, shadow_price, size: 1.0 };
             all.push(Priced { usage, rows: vec![rule.row], column: None });
         }
         for (index, (position, used)) in self.mandate.positions.iter().zip(self.pieces.coordinates(x)).enumerate() {
@@ -76,6 +92,7 @@ impl Layout<'_> {
                     used,
                     limit: bound.level,
                     shadow_price,
+                    size: 1.0,
                 };
                 all.extend((shadow_price > 1e-13).then(|| Priced { usage: usage(), rows: Vec::new(), column }));
             }
@@ -88,12 +105,15 @@ impl Layout<'_> {
     }
 }
 
-impl Prices<'_> {
+impl<'a> Prices<'a> {
+    pub fn of(programme: &'a Programme, optimum: &'a Optimum) -> Self {
+        Self { programme, x: &optimum.x, multipliers: &optimum.multipliers, gains: &optimum.gains }
+    }
+
     /// Where a limit binds with every weight in it at a bound, as a limit of zero does, the multipliers are not unique.
     /// The price is then found from the best small step.
     fn settle(&self, all: &mut [Priced], row_count: usize) {
-        let (programme, free) =
-            (self.programme, |column: &Variable, x: f64| x - column.lower > 1e-10 && column.upper - x > 1e-10);
+        let (programme, free) = (self.programme, Variable::has_inside);
         let is_free = |column: usize| free(&programme.columns[column], self.x[column]);
         let tight: Vec<usize> =
             (0..row_count).filter(|&row| !free(&programme.rows[row], programme.matrix.dot(row, self.x))).collect();
@@ -117,7 +137,7 @@ impl Prices<'_> {
             rows.iter().for_each(|&row| ease(&mut eased.rows[row]));
             column.iter().for_each(|&column| ease(&mut eased.columns[column]));
             let solution = eased.solve();
-            if solution.converged() {
+            if solution.is_optimal() {
                 usage.shadow_price = (-eased.objective(&solution.x)).max(0.0);
             }
         }

@@ -18,6 +18,11 @@ const BATCHES: usize = 20;
 pub enum Severity {
     Fixed(f64),
     Random(BetaLaw),
+    /// A draw from the law plus `extra`, up to a total loss.
+    Worsened {
+        law: BetaLaw,
+        extra: f64,
+    },
 }
 
 impl Severity {
@@ -25,6 +30,18 @@ impl Severity {
         match self {
             Self::Fixed(loss) => loss,
             Self::Random(law) => law.mean(),
+            Self::Worsened { law, extra } => law.mean_when_raised(extra),
+        }
+    }
+
+    /// Every loss is higher by this share of nominal, up to all of it. A random loss stays random,
+    /// since fixing it at its mean would take its tail away.
+    pub fn worsened(self, by: f64) -> Self {
+        match self {
+            _ if by == 0.0 => self,
+            Self::Fixed(loss) => Self::Fixed((loss + by).min(1.0)),
+            Self::Random(law) => Self::Worsened { law, extra: by },
+            Self::Worsened { law, extra } => Self::Worsened { law, extra: extra + by },
         }
     }
 }
@@ -62,7 +79,14 @@ pub struct Fresh {
 impl CreditBook {
     pub const MOST_CREDITS: usize = u16::MAX as usize;
 
-    fn is_fixed(&self) -> bool {
+    /// The same defaults, with every recovery lower by this share of nominal.
+    pub fn with_lower_recoveries(&self, by: f64) -> Self {
+        let worsened = |credit: &Credit| Credit { severity: credit.severity.worsened(by), ..*credit };
+        Self { model: self.model.clone(), credits: self.credits.iter().map(worsened).collect() }
+    }
+
+    /// Whether no loss on default is random.
+    pub fn is_fixed(&self) -> bool {
         self.credits.iter().all(|credit| matches!(credit.severity, Severity::Fixed(_)))
     }
 
@@ -117,7 +141,7 @@ impl CreditBook {
             let fixed = |credit: &Credit| match (taken.contains(&credit.issuer), credit.severity) {
                 (false, _) => -credit.rate,
                 (true, Severity::Fixed(loss)) => loss,
-                (true, Severity::Random(_)) => 0.0,
+                (true, _) => 0.0,
             };
             let is_uniform =
                 |credit: &Credit| taken.contains(&credit.issuer) && matches!(credit.severity, Severity::Random(_));
@@ -177,15 +201,19 @@ impl CreditBook {
     fn push_severities(&self, credits: &[usize], stream: &mut Stream, shares: &mut Vec<f32>) {
         let level = (credits.len() > 1).then(|| stream.uniform());
         for credit in credits.iter().map(|&name| &self.credits[name]) {
-            let Severity::Random(law) = credit.severity else {
-                shares.push(1.0);
-                continue;
+            let (law, extra) = match credit.severity {
+                Severity::Fixed(_) => {
+                    shares.push(1.0);
+                    continue;
+                }
+                Severity::Random(law) => (law, 0.0),
+                Severity::Worsened { law, extra } => (law, extra),
             };
             let loss = level.map_or_else(
                 || law.sample(stream),
                 |level| obligor_math::special::beta_quantile(law.shapes().0, law.shapes().1, level),
             );
-            shares.push((loss + credit.rate) as f32);
+            shares.push(((loss + extra).min(1.0) + credit.rate) as f32);
         }
     }
 

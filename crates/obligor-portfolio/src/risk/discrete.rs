@@ -1,11 +1,16 @@
 //! One portfolio's loss in each scenario, and its risk.
 
+use std::cmp::Ordering;
+
 use rayon::prelude::*;
 
 use super::{RiskMeasure, Spectrum};
 
-/// Losses this close are tied: an optimum makes them equal, and only rounding parts them.
-const TIE: f64 = 1e-13;
+/// Losses within this share of their usual size are tied: an optimum makes them equal, and only
+/// rounding parts them. Ties decide how the slopes are shared.
+const TIE: f64 = 1e-12;
+/// Up to this many shortfalls, finding each quantile is quicker than one sort.
+const FEW_LEVELS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Distribution<'a> {
@@ -61,73 +66,117 @@ impl Distribution<'_> {
     }
 
     pub fn tilted(&self, measure: &RiskMeasure) -> Tilted {
-        let (value, weights) = match *measure {
-            RiskMeasure::Spectral(ref spectrum) => return self.spectral(spectrum),
+        match *measure {
+            RiskMeasure::Spectral(Spectrum::Shortfalls(ref levels)) if levels.len() <= FEW_LEVELS => {
+                let mut mix = Tilted { value: 0.0, weights: vec![0.0; self.losses.len()] };
+                levels.iter().for_each(|&(tail, weight)| self.add_shortfall(tail, weight, &mut mix));
+                mix
+            }
+            RiskMeasure::Spectral(ref spectrum) => self.spectral(spectrum),
             RiskMeasure::Expectile(tail) => {
                 let level = self.expectile(tail);
-                let weight = |loss: f64| if loss > level { 1.0 - tail } else { tail };
+                // At the worst loss itself, rounding must not leave that loss on the light side.
+                let is_bad = |loss: f64| loss >= level - 4.0 * f64::EPSILON * level.abs();
+                let weight = |loss: f64| if is_bad(loss) { 1.0 - tail } else { tail };
                 let total = self.expect(weight);
-                (level, self.weighted(|loss| weight(loss) / total))
+                Tilted { value: level, weights: self.weighted(|loss| weight(loss) / total) }
             }
             RiskMeasure::Variance => {
+                // Centred twice, so that the slopes sum to zero even where the variance is all rounding.
                 let mean = self.expect(|loss| loss);
-                (self.expect(|loss| (loss - mean).powi(2)), self.weighted(|loss| 2.0 * (loss - mean)))
+                let remainder = self.expect(|loss| loss - mean);
+                let deviation = |loss: f64| loss - mean - remainder;
+                Tilted {
+                    value: self.expect(|loss| deviation(loss).powi(2)),
+                    weights: self.weighted(|loss| 2.0 * deviation(loss)),
+                }
             }
             RiskMeasure::LowerMoment { order, target } => {
                 let slope = |loss: f64| {
                     if loss + target > 0.0 { f64::from(order) * (loss + target).powi(order - 1) } else { 0.0 }
                 };
-                (self.expect(|loss| (loss + target).max(0.0).powi(order)), self.weighted(slope))
+                Tilted {
+                    value: self.expect(|loss| (loss + target).max(0.0).powi(order)),
+                    weights: self.weighted(slope),
+                }
             }
-            RiskMeasure::Utility(aversion) => {
-                // Measured from a loss that keeps the exponentials in range and the sum's digits.
-                let (mean, worst) =
-                    (self.expect(|loss| loss), self.losses.iter().copied().fold(f64::NEG_INFINITY, f64::max));
-                let origin = mean.max(worst - 600.0 / aversion);
-                let excess = self.expect(|loss| (aversion * (loss - origin)).exp_m1());
-                (
-                    origin + excess.ln_1p() / aversion,
-                    self.weighted(|loss| (aversion * (loss - origin)).exp() / (1.0 + excess)),
-                )
+            RiskMeasure::Utility(aversion) => self.certainty_equivalent(aversion),
+            RiskMeasure::WorstLoss => {
+                let worst = self.worst();
+                let mass = self.expect(|loss| f64::from(loss == worst));
+                Tilted { value: worst, weights: self.weighted(|loss| f64::from(loss == worst) / mass) }
             }
+        }
+    }
+
+    fn worst(&self) -> f64 {
+        self.losses.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn tie_width(&self) -> f64 {
+        TIE * self.expect(f64::abs)
+    }
+
+    fn certainty_equivalent(&self, aversion: f64) -> Tilted {
+        // Beyond this exponent a sum of exponentials could overflow.
+        const LARGEST_EXPONENT: f64 = 600.0;
+        let mean = self.expect(|loss| loss);
+        let worst = self.worst();
+        if aversion * (worst - mean) > LARGEST_EXPONENT {
+            let disutility = |loss: f64| (aversion * (loss - worst)).exp();
+            let total = self.expect(disutility);
+            return Tilted {
+                value: worst + total.ln() / aversion,
+                weights: self.weighted(|loss| disutility(loss) / total),
+            };
+        }
+        // Measured from the mean, and less one, the sum keeps its digits at a small aversion.
+        let excess = self.expect(|loss| (aversion * (loss - mean)).exp_m1());
+        Tilted {
+            value: mean + excess.ln_1p() / aversion,
+            weights: self.weighted(|loss| (aversion * (loss - mean)).exp() / (1.0 + excess)),
+        }
+    }
+
+    /// The value is quantile + E(L − quantile)⁺ / tail (Rockafellar and Uryasev, 2000), in which ties
+    /// play no part. For the slopes, the scenarios tied at the quantile fill what is left of the tail.
+    fn add_shortfall(&self, tail: f64, weight: f64, mix: &mut Tilted) {
+        let quantile = self.quantile(tail);
+        let width = self.tie_width();
+        let place = |loss: f64| match loss - quantile {
+            distance if distance.abs() <= width => Ordering::Equal,
+            distance => distance.total_cmp(&0.0),
         };
-        Tilted { value, weights }
+        let (mut excess, mut above, mut tied) = (0.0, 0.0, 0.0);
+        for (loss, probability) in self.pairs() {
+            excess += probability * (loss - quantile).max(0.0);
+            match place(loss) {
+                Ordering::Greater => above += probability,
+                Ordering::Equal => tied += probability,
+                Ordering::Less => {}
+            }
+        }
+        let tied_share = ((tail - above) / tied).clamp(0.0, 1.0);
+        mix.value += weight * (quantile + excess / tail);
+        for (slope, (loss, probability)) in mix.weights.iter_mut().zip(self.pairs()) {
+            let share = match place(loss) {
+                Ordering::Greater => 1.0,
+                Ordering::Equal => tied_share,
+                Ordering::Less => 0.0,
+            };
+            *slope += weight / tail * probability * share;
+        }
     }
 
     fn spectral(&self, spectrum: &Spectrum) -> Tilted {
         let mut weights = vec![0.0; self.losses.len()];
-        match spectrum {
-            Spectrum::Shortfalls(levels) if levels.len() <= 4 => {
-                for &(tail, weight) in levels {
-                    let level = self.quantile(tail);
-                    let (above, tied) = (
-                        self.expect(|loss| f64::from(loss > level + TIE)),
-                        self.expect(|loss| f64::from((loss - level).abs() <= TIE)),
-                    );
-                    let share = |loss: f64| {
-                        if loss > level + TIE {
-                            1.0
-                        } else if loss >= level - TIE {
-                            ((tail - above) / tied).max(0.0)
-                        } else {
-                            0.0
-                        }
-                    };
-                    weights
-                        .iter_mut()
-                        .zip(self.pairs())
-                        .for_each(|(sum, (loss, probability))| *sum += weight / tail * probability * share(loss));
-                }
-            }
-            _ => {
-                let mut start = 0.0;
-                for tied in descending(&self.losses).chunk_by(|a, b| a.0 - b.0 <= TIE) {
-                    let width: f64 = tied.iter().map(|&(_, scenario)| self.probabilities[scenario]).sum();
-                    let density = spectrum.mean(start, width);
-                    tied.iter().for_each(|&(_, scenario)| weights[scenario] = density * self.probabilities[scenario]);
-                    start += width;
-                }
-            }
+        let width = self.tie_width();
+        let mut start = 0.0;
+        for tied in descending(&self.losses).chunk_by(|(worse, _), (better, _)| worse - better <= width) {
+            let mass: f64 = tied.iter().map(|&(_, scenario)| self.probabilities[scenario]).sum();
+            let density = spectrum.mean(start, mass);
+            tied.iter().for_each(|&(_, scenario)| weights[scenario] = density * self.probabilities[scenario]);
+            start += mass;
         }
         Tilted { value: obligor_math::vector::dot(&weights, &self.losses), weights }
     }
@@ -138,4 +187,18 @@ pub(crate) fn descending(values: &[f64]) -> Vec<(f64, usize)> {
     let mut sorted: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
     sorted.par_sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
     sorted
+}
+
+#[test]
+fn a_near_tie_at_the_quantile_counts_once_at_any_scale() {
+    for scale in [1e-6, 1.0, 533.125, 1e9] {
+        for ulps in 0..20_000 {
+            let near = f64::from_bits(f64::to_bits(scale) + ulps);
+            let at =
+                Distribution { losses: vec![-scale, -near, -2.0 * scale, -3.0 * scale], probabilities: &[0.25; 4] };
+            let Tilted { value, weights } = at.tilted(&RiskMeasure::shortfall(0.25));
+            assert!((value / scale + 1.0).abs() < 1e-15, "{value} at {scale}");
+            assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-15, "{weights:?} at {scale}");
+        }
+    }
 }

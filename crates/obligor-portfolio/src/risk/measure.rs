@@ -49,11 +49,31 @@ pub enum RiskMeasure {
     },
     /// The certain loss that is as bad under exponential utility with this risk aversion: log E[exp(aL)] / a.
     Utility(f64),
+    /// The largest loss that can occur, which is what utility comes to at great leverage.
+    WorstLoss,
 }
 
 impl RiskMeasure {
     pub fn shortfall(tail: f64) -> Self {
         Self::Spectral(Spectrum::Shortfalls(vec![(tail, 1.0)]))
+    }
+
+    /// The measure that says the same of losses that are counted in this unit.
+    pub fn in_units_of(&self, unit: f64) -> Self {
+        match *self {
+            Self::LowerMoment { order, target } => Self::LowerMoment { order, target: target / unit },
+            Self::Utility(aversion) => Self::Utility(aversion * unit),
+            _ => self.clone(),
+        }
+    }
+
+    /// Whether twice the position is always twice the risk.
+    pub fn is_proportional(&self) -> bool {
+        matches!(self, Self::Spectral(_) | Self::Expectile(_) | Self::WorstLoss)
+    }
+
+    pub fn is_never_negative(&self) -> bool {
+        matches!(self, Self::Variance | Self::LowerMoment { .. })
     }
 
     /// The power of the loss in its unit.

@@ -4,6 +4,7 @@ mod credit;
 mod discrete;
 mod excess;
 mod measure;
+mod plain;
 mod scenarios;
 mod spread;
 mod uniform;
@@ -12,12 +13,15 @@ pub use credit::{Credit, CreditBook, Fresh, Sampling, Severity};
 pub(crate) use discrete::descending;
 pub use discrete::{Distribution, Tilted};
 pub use measure::{RiskMeasure, Spectrum};
+pub use plain::SortedLosses;
 pub use scenarios::Scenarios;
 pub use spread::Spread;
 pub use uniform::UniformLaw;
 
+use obligor_math::dense::orthonormal_basis;
 use obligor_math::quadrature::Rule;
 use obligor_math::vector::{add_scaled, dot};
+use plain::Outcome;
 
 #[derive(Clone, Debug)]
 pub enum Law {
@@ -30,6 +34,47 @@ impl Law {
         match self {
             Self::Scenarios(scenarios) => scenarios.mean_losses(),
             Self::Uniform(law) => law.mean_losses(),
+        }
+    }
+
+    /// Each name's root mean square loss.
+    pub fn loss_sizes(&self) -> &[f64] {
+        match self {
+            Self::Scenarios(scenarios) => scenarios.loss_sizes(),
+            Self::Uniform(law) => law.loss_sizes(),
+        }
+    }
+
+    /// The size of the median name's losses, among those that have any.
+    pub fn typical_loss(&self) -> f64 {
+        let mut sizes: Vec<f64> = self.loss_sizes().iter().copied().filter(|&size| size > 0.0).collect();
+        sizes.sort_by(f64::total_cmp);
+        // Where nothing is ever lost or gained, any size will do.
+        sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
+    }
+
+    /// The size of a portfolio's losses if nothing in it were to cancel, which sets their rounding.
+    pub fn gross_loss(&self, weights: &[f64]) -> f64 {
+        self.loss_sizes().iter().zip(weights).map(|(size, weight)| size * weight.abs()).sum()
+    }
+
+    /// For the plain route to each measure, which checks the solvers.
+    pub fn sorted_losses(&self, weights: &[f64]) -> SortedLosses {
+        match self {
+            Self::Scenarios(scenarios) => {
+                let outcome = |(loss, probability)| Outcome { loss, probability };
+                SortedLosses::new(scenarios.distribution(weights).pairs().map(outcome).collect(), 0.0)
+            }
+            Self::Uniform(law) => law.on_a_grid(weights),
+        }
+    }
+
+    /// Orthonormal vectors such that a portfolio's loss is certain just if it is orthogonal to them all.
+    pub fn risky_directions(&self) -> Vec<Vec<f64>> {
+        let size = self.mean_losses().len();
+        match self {
+            Self::Scenarios(scenarios) => orthonormal_basis(scenarios.differences(), size),
+            Self::Uniform(law) => orthonormal_basis(law.differences(), size),
         }
     }
 

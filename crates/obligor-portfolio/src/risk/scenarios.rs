@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use obligor_math::dense::Matrix;
 use obligor_math::vector::{add_scaled, dot};
@@ -13,6 +14,8 @@ use super::Distribution;
 
 /// Sums over scenarios are made in this many parts, whatever the number of threads.
 const PARTS: usize = 8;
+/// A mean below this share of the name's losses is what rounding left of zero.
+const ZERO_MEAN: f64 = 1e-15;
 
 /// Sparse rows, at two bytes an entry where each name has only one value.
 #[derive(Clone, Debug, Default)]
@@ -100,10 +103,14 @@ enum Store {
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     base: Vec<f64>,
-    store: Store,
+    /// Shared, so that a change of unit copies nothing large. Its rows count `scale` times.
+    store: Arc<Store>,
+    scale: f64,
     /// Above zero, and summing to one.
-    probabilities: Vec<f64>,
+    probabilities: Arc<Vec<f64>>,
     mean_losses: Vec<f64>,
+    /// Each name's root mean square loss.
+    loss_sizes: Vec<f64>,
 }
 
 impl Scenarios {
@@ -150,9 +157,84 @@ impl Scenarios {
     fn new(base: Vec<f64>, store: Store, mut probabilities: Vec<f64>) -> Self {
         let total: f64 = probabilities.iter().sum();
         probabilities.iter_mut().for_each(|probability| *probability /= total);
-        let mut scenarios = Self { base, store, probabilities, mean_losses: Vec::new() };
-        scenarios.mean_losses = scenarios.combine(&scenarios.probabilities);
+        let mut scenarios = Self {
+            base,
+            store: Arc::new(store),
+            scale: 1.0,
+            probabilities: Arc::new(probabilities),
+            mean_losses: Vec::new(),
+            loss_sizes: Vec::new(),
+        };
+        scenarios.measure_names();
         scenarios
+    }
+
+    /// Sets each name's mean loss and the size of its losses, in one pass.
+    fn measure_names(&mut self) {
+        let width = self.base.len();
+        // The means of the own rows, followed by their mean squares.
+        let moments = self.sum_in_parts(2 * width, |scenario, sums| {
+            let probability = self.probabilities[scenario];
+            let (means, squares) = sums.split_at_mut(width);
+            let add = |mean: &mut f64, square: &mut f64, loss: f64| {
+                *mean += probability * loss;
+                *square += probability * loss * loss;
+            };
+            match &*self.store {
+                Store::Dense(matrix) => {
+                    let sums = means.iter_mut().zip(squares);
+                    sums.zip(&matrix[scenario]).for_each(|((mean, square), &loss)| add(mean, square, loss));
+                }
+                Store::Sparse(rows) => {
+                    rows.for_each(scenario, |name, loss| add(&mut means[name], &mut squares[name], loss))
+                }
+            }
+        });
+        for (name, &base) in self.base.iter().enumerate() {
+            let mean = base + moments[name];
+            let size = (base * (base + 2.0 * moments[name]) + moments[width + name]).max(0.0).sqrt();
+            self.mean_losses.push(if mean.abs() > ZERO_MEAN * size { mean } else { 0.0 });
+            self.loss_sizes.push(size);
+        }
+    }
+
+    /// The sum of what `add` adds for each scenario.
+    fn sum_in_parts(&self, width: usize, add: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
+        let length = self.count().div_ceil(PARTS).max(2048);
+        let part = |part: usize| {
+            let mut sum = vec![0.0; width];
+            (part * length..self.count().min((part + 1) * length)).for_each(|scenario| add(scenario, &mut sum));
+            sum
+        };
+        let parts: Vec<Vec<f64>> = (0..self.count().div_ceil(length)).into_par_iter().map(part).collect();
+        let mut sum = vec![0.0; width];
+        parts.iter().for_each(|part| add_scaled(&mut sum, 1.0, part));
+        sum
+    }
+
+    /// The same scenarios with every loss counted in this unit.
+    pub fn in_units_of(&self, unit: f64) -> Self {
+        let counted = |losses: &[f64]| losses.iter().map(|loss| loss / unit).collect();
+        Self {
+            base: counted(&self.base),
+            store: Arc::clone(&self.store),
+            scale: self.scale / unit,
+            probabilities: Arc::clone(&self.probabilities),
+            mean_losses: counted(&self.mean_losses),
+            loss_sizes: counted(&self.loss_sizes),
+        }
+    }
+
+    pub fn loss_sizes(&self) -> &[f64] {
+        &self.loss_sizes
+    }
+
+    /// How many numbers the scenarios' own rows hold.
+    pub fn entry_count(&self) -> usize {
+        match &*self.store {
+            Store::Dense(matrix) => matrix.values().len(),
+            Store::Sparse(sparse) => sparse.ends.last().map_or(0, |&end| end),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -174,7 +256,8 @@ impl Scenarios {
     /// Visits a scenario's own row.
     #[inline]
     pub fn for_each(&self, scenario: usize, mut visit: impl FnMut(usize, f64)) {
-        match &self.store {
+        let mut visit = |name: usize, loss: f64| visit(name, self.scale * loss);
+        match &*self.store {
             Store::Dense(matrix) => matrix[scenario].iter().enumerate().for_each(|(name, &loss)| visit(name, loss)),
             Store::Sparse(sparse) => sparse.for_each(scenario, visit),
         }
@@ -183,16 +266,18 @@ impl Scenarios {
     /// A scenario's own row times the weights.
     #[inline]
     pub fn own_loss(&self, scenario: usize, weights: &[f64]) -> f64 {
-        match &self.store {
-            Store::Dense(matrix) => dot(&matrix[scenario], weights),
-            Store::Sparse(sparse) => sparse.dot(scenario, weights),
-        }
+        self.scale
+            * match &*self.store {
+                Store::Dense(matrix) => dot(&matrix[scenario], weights),
+                Store::Sparse(sparse) => sparse.dot(scenario, weights),
+            }
     }
 
     /// target += scale × a scenario's own row.
     #[inline]
     pub fn add_own(&self, scenario: usize, scale: f64, target: &mut [f64]) {
-        match &self.store {
+        let scale = scale * self.scale;
+        match &*self.store {
             Store::Dense(matrix) => add_scaled(target, scale, &matrix[scenario]),
             Store::Sparse(sparse) => sparse.for_each(scenario, |name, loss| target[name] += scale * loss),
         }
@@ -200,16 +285,14 @@ impl Scenarios {
 
     pub fn distribution(&self, weights: &[f64]) -> Distribution<'_> {
         obligor_math::watch::checkpoint();
-        let (shared, scenarios) = (dot(&self.base, weights), (0..self.count()).into_par_iter().with_min_len(2048));
-        let losses = match &self.store {
+        let shared = dot(&self.base, weights);
+        let scenarios = (0..self.count()).into_par_iter().with_min_len(2048);
+        let losses = match &*self.store {
             Store::Sparse(sparse) if sparse.values.is_empty() && sparse.shares.is_empty() => {
-                let losses: Vec<f64> = sparse.units.iter().zip(weights).map(|(unit, weight)| unit * weight).collect();
-                scenarios
-                    .map(|row| {
-                        shared
-                            + sparse.names[sparse.span(row)].iter().map(|&name| losses[usize::from(name)]).sum::<f64>()
-                    })
-                    .collect()
+                let on_default = |(unit, weight): (&f64, &f64)| self.scale * unit * weight;
+                let losses: Vec<f64> = sparse.units.iter().zip(weights).map(on_default).collect();
+                let own = |row: usize| sparse.names[sparse.span(row)].iter().map(|&name| losses[usize::from(name)]);
+                scenarios.map(|row| shared + own(row).sum::<f64>()).collect()
             }
             _ => scenarios.map(|row| shared + self.own_loss(row, weights)).collect(),
         };
@@ -218,25 +301,22 @@ impl Scenarios {
 
     /// Σ weight × the scenario's losses, by name.
     pub fn combine(&self, weights: &[f64]) -> Vec<f64> {
-        let length = weights.len().div_ceil(PARTS).max(2048);
-        let part = |(part, weights): (usize, &[f64])| {
-            let mut sum = vec![0.0; self.base.len()];
-            weights
-                .iter()
-                .enumerate()
-                .filter(|(_, weight)| **weight != 0.0)
-                .for_each(|(k, &weight)| self.add_own(part * length + k, weight, &mut sum));
-            sum
-        };
-        let total: f64 = weights.iter().sum();
-        let mut sum: Vec<f64> = self.base.iter().map(|loss| total * loss).collect();
-        weights
-            .par_chunks(length)
-            .enumerate()
-            .map(part)
-            .collect::<Vec<_>>()
-            .iter()
-            .for_each(|part| add_scaled(&mut sum, 1.0, part));
+        let mut sum = self.sum_in_parts(self.base.len(), |scenario, sum| {
+            if weights[scenario] != 0.0 {
+                self.add_own(scenario, weights[scenario], sum);
+            }
+        });
+        add_scaled(&mut sum, weights.iter().sum(), &self.base);
         sum
+    }
+
+    /// For each scenario, how the names' losses differ from those in the first.
+    pub(super) fn differences(&self) -> impl Iterator<Item = Vec<f64>> {
+        (1..self.count()).map(|scenario| {
+            let mut difference = vec![0.0; self.base.len()];
+            self.add_own(scenario, 1.0, &mut difference);
+            self.add_own(0, -1.0, &mut difference);
+            difference
+        })
     }
 }

@@ -7,10 +7,13 @@ use obligor_math::special::relative_growth;
 use obligor_math::vector::{add_scaled, dot};
 
 use super::excess::{MOST_TERMS, UniformSum};
-use super::{RiskMeasure, Spectrum};
+use super::plain::Outcome;
+use super::{RiskMeasure, SortedLosses, Spectrum};
 
 /// A weight of zero is given this width, so that its slope is that of a small long position.
 const LEAST_WIDTH: f64 = 1e-12;
+/// The cells into which the check cuts the range of the loss.
+const GRID_CELLS: f64 = 4096.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct State {
@@ -25,6 +28,7 @@ pub(super) struct State {
 pub struct UniformLaw {
     states: Vec<State>,
     mean_losses: Vec<f64>,
+    loss_sizes: Vec<f64>,
 }
 
 /// A state's loss for some weights: offset + the sum.
@@ -49,11 +53,63 @@ impl UniformLaw {
 
     pub(super) fn new(states: Vec<State>) -> Self {
         let mut mean_losses = vec![0.0; states[0].fixed.len()];
+        let mut mean_squares = mean_losses.clone();
         for state in &states {
             add_scaled(&mut mean_losses, state.probability, &state.fixed);
-            state.uniform.iter().for_each(|&name| mean_losses[name] += 0.5 * state.probability);
+            mean_squares.iter_mut().zip(&state.fixed).for_each(|(sum, loss)| *sum += state.probability * loss * loss);
+            for &name in &state.uniform {
+                mean_losses[name] += state.probability / 2.0;
+                mean_squares[name] += state.probability / 3.0;
+            }
         }
-        Self { states, mean_losses }
+        Self { states, mean_losses, loss_sizes: mean_squares.into_iter().map(f64::sqrt).collect() }
+    }
+
+    pub fn loss_sizes(&self) -> &[f64] {
+        &self.loss_sizes
+    }
+
+    /// The ways in which two outcomes' losses can differ, by name.
+    pub(super) fn differences(&self) -> impl Iterator<Item = Vec<f64>> {
+        let first = &self.states[0].fixed;
+        self.states.iter().flat_map(move |state| {
+            let alone = |&name: &usize| (0..first.len()).map(|other| f64::from(other == name)).collect();
+            let between = state.fixed.iter().zip(first).map(|(loss, first)| loss - first).collect();
+            state.uniform.iter().map(alone).chain([between])
+        })
+    }
+
+    /// The law with each uniform loss on a grid, convolved cell by cell.
+    pub(super) fn on_a_grid(&self, weights: &[f64]) -> SortedLosses {
+        let width: f64 = weights.iter().map(|weight| weight.abs()).sum();
+        let step = width.max(LEAST_WIDTH) / GRID_CELLS;
+        let mut outcomes = Vec::new();
+        for state in &self.states {
+            let mut masses = vec![state.probability];
+            let mut centre = dot(&state.fixed, weights);
+            for &name in &state.uniform {
+                masses = spread_evenly(&masses, ((weights[name].abs() / step).round() as usize).max(1));
+                centre += 0.5 * weights[name];
+            }
+            let lowest = centre - 0.5 * step * (masses.len() - 1) as f64;
+            let outcome = |(cell, probability)| Outcome { loss: lowest + step * cell as f64, probability };
+            outcomes.extend(masses.into_iter().enumerate().map(outcome));
+        }
+        // Each uniform loss is off by at most half a cell within it, and a quarter in its width.
+        SortedLosses::new(outcomes, step * weights.len() as f64)
+    }
+
+    fn worst_loss(&self, weights: &[f64], slopes: &mut Vec<f64>) -> f64 {
+        let mut worst = f64::NEG_INFINITY;
+        for state in &self.states {
+            let mut losses = state.fixed.clone();
+            state.uniform.iter().for_each(|&name| losses[name] += f64::from(weights[name] >= 0.0));
+            if dot(&losses, weights) > worst {
+                worst = dot(&losses, weights);
+                *slopes = losses;
+            }
+        }
+        worst
     }
 
     pub fn mean_losses(&self) -> &[f64] {
@@ -98,7 +154,9 @@ impl UniformLaw {
             RiskMeasure::Expectile(tail) => {
                 let balance =
                     |level: f64| (1.0 - 2.0 * tail) * mixture.excess(level, 1, 0.0, &mut []) + tail * (mean - level);
-                let level = bracketed(balance, mean - 1e-9, mixture.range().1 + 1e-9).unwrap_or(mean);
+                // The balance changes sign between the mean and the worst loss. A NaN fails the result's check.
+                let margin = 1e-9 * (1.0 + mean.abs());
+                let level = bracketed(balance, mean - margin, mixture.range().1 + margin).unwrap_or(f64::NAN);
                 let total = (1.0 - 2.0 * tail) * mixture.excess(level, 0, 0.0, &mut []) + tail;
                 mixture.excess(level, 1, (1.0 - 2.0 * tail) / total, &mut slopes);
                 add_scaled(&mut slopes, tail / total, &self.mean_losses);
@@ -118,6 +176,7 @@ impl UniformLaw {
                 self.states.iter().map(state_variance).sum()
             }
             RiskMeasure::Utility(aversion) => self.utility(aversion, weights, &mut slopes),
+            RiskMeasure::WorstLoss => self.worst_loss(weights, &mut slopes),
         };
         (value, slopes)
     }
@@ -141,6 +200,25 @@ impl UniformLaw {
         }
         (top + total.ln()) / aversion
     }
+}
+
+/// Convolves symmetric masses with so many equal ones. Only the rising half is summed, since the
+/// falling half would lose its small masses to cancellation.
+fn spread_evenly(masses: &[f64], cells: usize) -> Vec<f64> {
+    let length = masses.len() + cells - 1;
+    let mut spread = vec![0.0; length];
+    let mut window = 0.0;
+    for cell in 0..length.div_ceil(2) {
+        if cell < masses.len() {
+            window += masses[cell];
+        }
+        if cell >= cells {
+            window -= masses[cell - cells];
+        }
+        spread[cell] = window / cells as f64;
+        spread[length - 1 - cell] = spread[cell];
+    }
+    spread
 }
 
 impl Part {
@@ -184,6 +262,7 @@ impl Mixture {
             }
             (high, room) = (atom.offset, room - atom.probability);
         }
+        // With no change of sign, even the lowest loss is passed with at most the tail's probability.
         bracketed(|level| self.smooth_tail(level) - room, low, high).unwrap_or(low)
     }
 

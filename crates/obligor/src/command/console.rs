@@ -89,14 +89,14 @@ fn dispatch(matches: &ArgMatches) -> Result<u8> {
             }
             Ok(if report.value("status").and_then(Value::text) == Some("stopped") { 4 } else { 0 })
         }
-        Err(Fault(error @ (Error::Infeasible(_) | Error::Unbounded(_)))) if wants_json => {
+        Err(Fault(error @ (Error::Infeasible(_) | Error::Unbounded(_) | Error::Stopped(_)))) if wants_json => {
             let mut report = Report::new(entry.name, "");
-            report.fact(
-                "status",
-                "",
-                Unit::Text,
-                if let Error::Infeasible(_) = error { "infeasible" } else { "unbounded" },
-            );
+            let status = match error {
+                Error::Infeasible(_) => "infeasible",
+                Error::Unbounded(_) => "unbounded",
+                _ => "stopped",
+            };
+            report.fact("status", "", Unit::Text, status);
             ["objective", "gap"].iter().for_each(|key| report.fact(key, "", Unit::Plain, Value::Missing));
             report.tables.extend(["positions", "limits"].map(|key| obligor_report::Table::new(key, "")));
             report.notes.push(error.to_string());

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use obligor_math::correlation::Correlations;
 use obligor_math::dense::Matrix;
 use obligor_tables::{Names, quoted};
 
@@ -9,8 +10,8 @@ use super::columns::{Numbers, Range};
 use crate::context::Context;
 use crate::error::Result;
 
-/// The matrix among these names, which is positive definite. The file may give one triangle only, and more names.
-pub fn read(path: &Path, wanted: &[String], context: &mut Context) -> Result<Matrix> {
+/// The matrix among these names, which may be singular. The file may give one triangle only, and more names.
+pub fn read(path: &Path, wanted: &[String], context: &mut Context) -> Result<Correlations> {
     let table = context.table("correlations", path, |table| table.len() + 1 == table.headers().len())?;
     let (rows, columns) = (table.names(0)?, table.headers()[1..].iter().map(|header| &header.text).collect::<Names>());
     if columns.len() + 1 < table.headers().len() {
@@ -42,10 +43,11 @@ pub fn read(path: &Path, wanted: &[String], context: &mut Context) -> Result<Mat
         matrix[j][i] = mirror.map_or_else(|| cells[j].get(places[i].0), Ok)?;
     }
     matrix.mirror();
-    matrix.cholesky().map_err(|k| {
-        let problem =
-            format!("the correlations of {} with the names before it are not positive definite", quoted(&wanted[k]));
-        table.row_fault(places[k].0, format!("{problem}. Check them, or shrink all correlations a little towards zero"))
-    })?;
-    Ok(matrix)
+    Correlations::new(matrix).map_err(|k| {
+        let problem = format!(
+            "no variables can have the correlations of {} with the names before it: the matrix is not positive semi-definite",
+            quoted(&wanted[k])
+        );
+        table.row_fault(places[k].0, format!("{problem}. Check them, or shrink all correlations a little towards zero")).into()
+    })
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use obligor_credit::gaussian::GaussianModel;
+use obligor_credit::hazard::{self, Estimate, Source};
 use obligor_credit::horizon::DefaultModel;
 use obligor_credit::quotes::implied_hazard;
 use obligor_credit::recovery::BetaLaw;
@@ -12,13 +13,15 @@ use obligor_tables::{Field, Table, quoted};
 
 use super::columns::{Numbers, RATING, Range, name_set};
 use super::dependence::{Dependence, Issuers};
+use super::probabilities;
 use super::quotes::{self, Conventions, Recoveries};
 use super::snapshot::Snapshot;
 use crate::command::values::{self, one_of};
 use crate::context::Context;
 use crate::error::{Result, bad_input};
 
-const PD: Field = Field("pd", &["defaultprobability", "probabilityofdefault", "pd1y"]);
+/// A hazard must be finite for the common shocks, so a certain default is held this far below one.
+const NEARLY_CERTAIN: f64 = 1.0 - 1e-12;
 const LGD: Field = Field("lgd", &["lossgivendefault"]);
 
 #[derive(Args, Clone, Debug)]
@@ -73,7 +76,7 @@ impl Correlations {
 
 #[derive(Args, Clone, Debug)]
 pub struct Credits {
-    /// The years within which defaults count; the table's pd and rate are for this period
+    /// The years within which defaults count; the table's pd and rate are for this period, and pd_1y, pd_5y, ... are moved to it
     #[arg(long, value_name = "YEARS", default_value = "1", value_parser = values::within(0.001, 100.0), help_heading = "Defaults")]
     horizon: f64,
     /// Cumulative default rates (rating, pd_1y, pd_5y, ...) for the column `rating`
@@ -156,36 +159,23 @@ impl Credits {
         let by_shocks =
             self.by_shocks.unwrap_or([factors, loadings, shocks, history].iter().any(|path| path.is_some()));
         context.uses("model");
-        let mut by_row = Vec::new();
-        if self.joint.is_none() && !(by_shocks && shocks.is_some()) {
-            by_row = self.probabilities(snapshot, context)?;
-            snapshot.leave_out("no default probability, rating or spread", |row| by_row[row].is_some(), context)?;
-            by_row.retain(Option::is_some);
-        }
+        // A joint table or listed shocks give the probabilities themselves.
+        let is_listed = self.joint.is_some() || (by_shocks && shocks.is_some());
+        let probabilities = if is_listed { None } else { Some(self.probabilities(snapshot, context)?) };
         let (table, issuers) = (&snapshot.table, Issuers::read(snapshot)?);
         if issuers.of_row.len() > CreditBook::MOST_CREDITS {
             return Err(table
                 .fault(format!("it has more than the limit of {} credits. Keep fewer", CreditBook::MOST_CREDITS))
                 .into());
         }
-        let highest = |rows: &Vec<usize>| rows.iter().filter_map(|&row| *by_row.get(row)?).fold(0.0, f64::max);
-        let probabilities: Vec<f64> = issuers.rows.iter().map(highest).collect();
-        let mixed = issuers
-            .names
-            .iter()
-            .zip(&issuers.rows)
-            .filter(|(_, rows)| rows.iter().any(|&row| by_row.get(row) != by_row.get(rows[0])));
-        context.note_names(
-            "Issuers whose rows give different default probabilities, of which the highest was taken",
-            &mixed.map(|pair| pair.0).collect::<Vec<_>>(),
-        );
+        let probabilities = probabilities.unwrap_or_else(|| vec![0.0; issuers.names.len()]);
         let model = if let Some(path) = &self.joint {
-            joint(path, snapshot, &issuers, context)?
+            joint(path, snapshot, &issuers, self.horizon, context)?
         } else if by_shocks {
             context.uses("horizon");
             let hazards = probabilities
                 .iter()
-                .map(|probability| -(-probability.min(1.0 - 1e-12)).ln_1p() / self.horizon)
+                .map(|probability| hazard::from_probability(probability.min(NEARLY_CERTAIN), self.horizon))
                 .collect();
             DefaultModel::Shocks {
                 model: self.dependence.read(snapshot, &issuers, hazards, context)?.model,
@@ -209,47 +199,77 @@ impl Credits {
         })
     }
 
-    /// By row: the stated one, else that of a stated hazard, of its rating, or of the spread nearest the horizon.
-    fn probabilities(&self, snapshot: &Snapshot, context: &mut Context) -> Result<Vec<Option<f64>>> {
-        let (table, stated) = (&snapshot.table, Numbers::read(&snapshot.table, PD, Range::SHARE)?);
-        if !stated.values.contains(&None) {
-            return Ok(stated.values);
+    /// Each issuer's default probability. Rows with nothing to give one are left out of the snapshot.
+    fn probabilities(&self, snapshot: &mut Snapshot, context: &mut Context) -> Result<Vec<f64>> {
+        let stated = probabilities::stated(&snapshot.table, self.horizon, context)?.values;
+        let estimates = self.estimates(snapshot, &stated, context)?;
+        snapshot.leave_out("no default probability, rating or spread", |row| estimates[row].is_some(), context)?;
+        let (stated, estimates): (Vec<_>, Vec<_>) =
+            stated.into_iter().zip(estimates).filter(|(_, estimate)| estimate.is_some()).unzip();
+        let issuers = Issuers::read(snapshot)?;
+        let probability = |(rows, hazard): (&Vec<usize>, f64)| {
+            // A stated probability keeps its digits.
+            let own = rows
+                .iter()
+                .filter_map(|&row| stated[row])
+                .find(|&own| hazard::from_probability(own, self.horizon) == hazard);
+            own.unwrap_or(hazard::to_probability(hazard, self.horizon))
+        };
+        Ok(issuers
+            .rows
+            .iter()
+            .zip(issuers.hazards(&estimates, context).into_iter().flatten())
+            .map(probability)
+            .collect())
+    }
+
+    /// By row, the hazard: of its stated probability, as stated, of its rating, or of the spread nearest the horizon.
+    fn estimates(
+        &self,
+        snapshot: &Snapshot,
+        stated: &[Option<f64>],
+        context: &mut Context,
+    ) -> Result<Vec<Option<Estimate>>> {
+        let table = &snapshot.table;
+        let as_hazard = |probability: &Option<f64>| Some(hazard::from_probability((*probability)?, self.horizon));
+        let mut estimates = vec![None; table.len()];
+        Source::Stated.fill(&mut estimates, &stated.iter().map(as_hazard).collect::<Vec<_>>());
+        if !stated.contains(&None) {
+            return Ok(estimates);
         }
         context.uses("horizon");
-        let mut hazards = Numbers::rates(table, Field("hazard", &["hazardrate"]), Range(0.0, 1000.0), 1.0)?.values;
+        let hazards = Numbers::rates(table, Field("hazard", &["hazardrate"]), Range(0.0, 1000.0), 1.0)?;
+        Source::Stated.fill(&mut estimates, &hazards.values);
         if let Some(path) = &self.ratings {
-            hazards
-                .iter_mut()
-                .zip(super::ratings::hazards(table, path, self.horizon, context)?)
-                .for_each(|(hazard, rated)| *hazard = hazard.or(rated));
+            Source::Rating.fill(&mut estimates, &super::ratings::hazards(table, path, self.horizon, context)?);
         }
-        let open: Vec<usize> = (0..table.len()).filter(|&row| stated.values[row].or(hazards[row]).is_none()).collect();
-        if !open.is_empty() && quotes::has_quotes(table)? {
-            context.uses("hazard-ratio");
-            let recoveries = self.recoveries.read(table, context)?;
-            let curves =
-                quotes::read(table, snapshot.date, &recoveries, &Conventions::usual(self.recoveries.clone()), context)?;
-            for &row in &open {
-                let nearest = curves[row]
-                    .iter()
-                    .min_by(|a, b| (a.tenor - self.horizon).abs().total_cmp(&(b.tenor - self.horizon).abs()));
-                hazards[row] =
-                    nearest.map(|quoted| self.hazard_ratio * implied_hazard(quoted.spread.mid(), recoveries[row]));
+        let open = estimates.iter().filter(|estimate| estimate.is_none()).count();
+        if open > 0 && quotes::has_quotes(table)? {
+            Source::Spread.fill(&mut estimates, &self.implied_hazards(snapshot, context)?);
+            context.note(format!("The default probabilities of {open} names are implied by their spread nearest the horizon, over the loss on default."));
+        } else if open == table.len() && self.ratings.is_none() {
+            if table.has(RATING) {
+                return Err(table
+                    .fault("it has ratings but no `pd`. Give their default rates with --ratings FILE (rating, pd_1y)")
+                    .into());
+            } else if !probabilities::has_column(table)? {
+                return Err(table.missing("pd").into());
             }
-            context.note(format!("The default probabilities of {} names are implied by their spread nearest the horizon, over the loss on default.", open.len()));
-        } else if open.len() == table.len() && table.has(RATING) && self.ratings.is_none() {
-            return Err(table
-                .fault("it has ratings but no `pd`. Give their default rates with --ratings FILE (rating, pd_1y)")
-                .into());
-        } else if open.len() == table.len() && !stated.exists() && self.ratings.is_none() {
-            return Err(table.missing("pd").into());
         }
-        Ok(stated
-            .values
-            .iter()
-            .zip(hazards)
-            .map(|(stated, hazard)| stated.or(hazard.map(|hazard| -(-hazard * self.horizon).exp_m1())))
-            .collect())
+        Ok(estimates)
+    }
+
+    fn implied_hazards(&self, snapshot: &Snapshot, context: &mut Context) -> Result<Vec<Option<f64>>> {
+        context.uses("hazard-ratio");
+        let recoveries = self.recoveries.read(&snapshot.table, context)?;
+        let conventions = Conventions::usual(self.recoveries.clone());
+        let curves = quotes::read(&snapshot.table, snapshot.date, &recoveries, &conventions, context)?;
+        let distance = |quoted: &quotes::Quoted| (quoted.tenor - self.horizon).abs();
+        let implied = |(curve, &recovery): (&Vec<quotes::Quoted>, &f64)| {
+            let nearest = curve.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            Some(self.hazard_ratio * implied_hazard(nearest.spread.mid(), recovery))
+        };
+        Ok(curves.iter().zip(&recoveries).map(implied).collect())
     }
 
     fn severities(&self, table: &Table, context: &mut Context) -> Result<Vec<Severity>> {
@@ -330,7 +350,13 @@ impl Credits {
     }
 }
 
-fn joint(path: &Path, snapshot: &Snapshot, issuers: &Issuers, context: &mut Context) -> Result<DefaultModel> {
+fn joint(
+    path: &Path,
+    snapshot: &Snapshot,
+    issuers: &Issuers,
+    horizon: f64,
+    context: &mut Context,
+) -> Result<DefaultModel> {
     let table = context.table("joint", path, |table| table.has(Field("names", &[])))?;
     let (column, chances) = (
         table.require(Field("names", &["set", "name"]))?,
@@ -371,7 +397,7 @@ fn joint(path: &Path, snapshot: &Snapshot, issuers: &Issuers, context: &mut Cont
     sets.iter().flat_map(|set| &set.0).for_each(|&issuer| named[issuer] = true);
     sets.push((Vec::new(), (1.0 - total).max(0.0)));
     let model = DefaultModel::Joint { issuer_count: named.len(), sets };
-    let (implied, stated) = (model.probabilities(), Numbers::read(&snapshot.table, PD, Range::SHARE)?);
+    let (implied, stated) = (model.probabilities(), probabilities::stated(&snapshot.table, horizon, context)?);
     for (row, &issuer) in issuers.of_row.iter().enumerate() {
         match stated.values[row] {
             Some(pd) if (pd - implied[issuer]).abs() > 1e-9 + 1e-4 * pd => {

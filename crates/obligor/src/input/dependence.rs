@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use obligor_credit::hazard::{Estimate, IssuerHazard};
 use obligor_credit::shocks::{Factor, Family, Jumps, ModelError, Shock, ShockModel};
 use obligor_tables::{Date, Field, Names, Panel, Table, column_key, listed, quoted};
 
@@ -71,6 +72,26 @@ impl Issuers {
             })
         };
         self.names.iter().zip(&self.rows).map(agree).collect()
+    }
+
+    /// Each issuer's one hazard from its rows' estimates, if any has one.
+    pub fn hazards(&self, estimates: &[Option<Estimate>], context: &mut Context) -> Vec<Option<f64>> {
+        let of_issuer =
+            |rows: &Vec<usize>| IssuerHazard::new(&rows.iter().filter_map(|&row| estimates[row]).collect::<Vec<_>>());
+        let hazards: Vec<Option<IssuerHazard>> = self.rows.iter().map(of_issuer).collect();
+        let those = |test: fn(&IssuerHazard) -> bool| {
+            let chosen = self.names.iter().zip(&hazards).filter(|(_, hazard)| hazard.as_ref().is_some_and(test));
+            chosen.map(|(name, _)| name).collect::<Vec<_>>()
+        };
+        context.note_names(
+            "Issuers whose rows give different hazards, of which the mean was taken",
+            &those(|hazard| !hazard.is_agreed() && !hazard.is_widely_disputed()),
+        );
+        context.warn_names(
+            "Issuers whose rows give hazards more than twice apart. An issuer defaults as one, so the mean was taken; check their recoveries, or state one hazard",
+            &those(IssuerHazard::is_widely_disputed),
+        );
+        hazards.iter().map(|hazard| Some(hazard.as_ref()?.hazard)).collect()
     }
 
     pub fn sectors(&self, table: &Table) -> Result<Groups> {

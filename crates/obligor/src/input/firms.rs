@@ -8,7 +8,7 @@ use obligor_credit::contagion::subjective::{
     correlation, distance_to_default, drift_and_volatility, hazard, trailing_return,
 };
 use obligor_credit::contagion::{Contract, Firm, Market};
-use obligor_math::dense::Matrix;
+use obligor_math::correlation::Correlations;
 use obligor_tables::{Date, Field, Names, Panel, Table, column_key, quoted};
 
 use super::bonds::yearly_rates;
@@ -330,16 +330,13 @@ impl FirmHistory<'_> {
                     .correlation
                     .or_else(mean)
                     .ok_or_else(|| bad_input("Give the stocks' --correlation, or a matrix with --correlations."))?;
-                let matrix = Matrix::from_fn(count, count, |a, b| if a == b { 1.0 } else { common });
-                let singular = |k: usize| {
+                Correlations::common(count, common).map_err(|k| {
                     bad_input(format!(
-                        "A correlation of {common} between all stocks is not positive definite once {} is included. Give a --correlation below 1 and above {:.4}.",
+                        "A correlation of {common} between all stocks is impossible once {} is included. Give a --correlation above {:.4}.",
                         quoted(&snapshot.names[k]),
                         -1.0 / (count as f64 - 1.0)
                     ))
-                };
-                matrix.cholesky().map_err(singular)?;
-                matrix
+                })?
             }
         };
         Ok(Day { market: Market { firms, correlation, rate, defaults }, snapshot, drifts, hazards })

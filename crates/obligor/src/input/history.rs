@@ -2,7 +2,7 @@
 
 use clap::Args;
 use obligor_credit::calendar::add_days;
-use obligor_credit::shocks::fit::{FactorRule, Fit, History, Rules, SMALLEST_SECTOR};
+use obligor_credit::shocks::fit::{FactorRule, Fit, History, LEAST_PARAMETER, MOST_PARAMETER, Rules, SMALLEST_SECTOR};
 use obligor_tables::{Date, Names, Panel};
 
 use super::columns::{Groups, SECTOR};
@@ -207,6 +207,12 @@ impl SpreadHistory {
         if fit.factors.iter().all(|factor| factor.jump_count == 0) {
             context.warn("No factor ever jumped, so the fitted defaults are independent. Lower --factor-jump, or give a longer history.");
         }
-        Ok(Fitted { fit, names, factors: super::dependence::factor_names(&sectors.names), dates })
+        let factors = super::dependence::factor_names(&sectors.names);
+        let capped = factors.iter().zip(&fit.factors).filter(|(_, factor)| factor.is_capped).map(|(name, _)| name);
+        context.note_names(
+            &format!("Factors whose jump parameter was held within {LEAST_PARAMETER} to {MOST_PARAMETER}"),
+            &capped.collect::<Vec<_>>(),
+        );
+        Ok(Fitted { fit, names, factors, dates })
     }
 }

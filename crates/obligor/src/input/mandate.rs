@@ -99,12 +99,21 @@ impl Limits {
         prices: &[f64],
         context: &mut Context,
     ) -> Result<Mandate> {
-        let holdings = self
-            .holdings
+        let holdings = self.read_holdings(snapshot, prices, context)?;
+        self.stated(context)?.mandate(snapshot, defaults, holdings, context)
+    }
+
+    /// As weights, if any are given. `prices`, unless empty, are per unit of nominal.
+    pub fn read_holdings(
+        &self,
+        snapshot: &Snapshot,
+        prices: &[f64],
+        context: &mut Context,
+    ) -> Result<Option<Vec<f64>>> {
+        self.holdings
             .as_ref()
             .map(|path| super::holdings::read(path, snapshot, self.amount, prices, context))
-            .transpose()?;
-        self.stated(context)?.mandate(snapshot, defaults, holdings, context)
+            .transpose()
     }
 }
 

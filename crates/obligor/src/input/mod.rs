@@ -15,6 +15,7 @@ pub mod holdings;
 pub mod limit_syntax;
 pub mod mandate;
 pub mod plausibility;
+pub mod probabilities;
 pub mod quotes;
 pub mod ratings;
 pub mod returns;

@@ -192,6 +192,16 @@ pub fn read(
     Ok(curves)
 }
 
+/// A curve with a bid and an ask at each tenor. A tenor with only a mid takes the five-year quote's
+/// relative distance, or else `usual_distance`.
+pub fn two_sided(curve: &[Quoted], usual_distance: f64) -> Vec<(f64, Quote)> {
+    let five = at(curve, 5.0).filter(|quoted| quoted.two_sided);
+    let distance = five.map_or(usual_distance, |five| (five.spread.ask - five.spread.bid) / five.spread.mid());
+    let quote =
+        |quoted: &Quoted| if quoted.two_sided { quoted.spread } else { Quote::around(quoted.spread.mid(), distance) };
+    curve.iter().map(|quoted| (quoted.tenor, quote(quoted))).collect()
+}
+
 pub fn at(curve: &[Quoted], tenor: f64) -> Option<&Quoted> {
     curve.iter().find(|quoted| quoted.tenor == tenor)
 }

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use obligor_math::dense::Matrix;
-use obligor_portfolio::risk::Scenarios;
+use obligor_portfolio::risk::{Law, Scenarios};
+use obligor_report::Unit;
 use obligor_tables::{Field, Names, Table, quoted};
 
 use super::columns::{Numbers, Range};
@@ -14,10 +15,19 @@ const PROBABILITY: Field = Field("probability", &["prob", "probabilities", "like
 const LABELS: [&str; 12] =
     ["", "scenario", "label", "name", "id", "index", "path", "state", "year", "month", "period", "unnamed0"];
 
+/// No return typically moves by 200%, so a table of larger figures holds money.
+const LARGEST_TYPICAL_RETURN: f64 = 2.0;
+/// Up to this typical size, the figures could also be returns in percent.
+const LARGEST_TYPICAL_PERCENT: f64 = 100.0;
+/// Beyond this, a double cannot hold the cents.
+const LARGEST_GAIN: f64 = 1e15;
+
 pub struct Returns {
     pub source: String,
     pub names: Names,
-    pub scenarios: Scenarios,
+    pub law: Law,
+    /// How its figures are shown.
+    pub unit: Unit,
     /// Before equal rows were merged.
     pub rows: usize,
     pub is_weighted: bool,
@@ -83,37 +93,40 @@ pub fn read(path: &Path, context: &mut Context) -> Result<Returns> {
     }
     let lines: Vec<u32> = (0..rows).map(|row| table.line(row)).collect();
     let mut losses = Matrix::from_values(rows, columns.len(), table.into_numbers(&columns)?);
-    if let Some(at) = losses.values().iter().position(|value| value.abs() > 1e6) {
+    if let Some(at) = losses.values().iter().position(|value| value.abs() > LARGEST_GAIN) {
         let place =
             format!("{source}, row {}, column {}", lines[at / columns.len()], quoted(&names[at % columns.len()]));
         return Err(crate::error::bad_input(format!(
-            "{place}: {} is not a return per unit. Divide gains by the amount invested.",
+            "{place}: {:e} is too large for a gain. Correct it, or count in a larger unit.",
             losses.values()[at]
         )));
     }
-    let sample: Vec<f64> = losses
-        .values()
-        .iter()
-        .step_by(1 + losses.values().len() / 9973)
-        .copied()
-        .filter(|&value| value != 0.0)
-        .collect();
-    if sample.iter().all(|&value| value > 0.0) && 2 * sample.iter().filter(|&&value| value > 0.8).count() > sample.len()
-    {
-        context.warn(format!(
-            "{source} looks like prices or gross returns. It was read as returns, where 0.01 is a gain of 1%."
-        ));
-    } else if 10 * sample.iter().filter(|&&value| value < -1.0).count() > sample.len() {
+    let sample = losses.values().iter().step_by(1 + losses.values().len() / 9973);
+    let sample: Vec<f64> = sample.copied().filter(|&value| value != 0.0).collect();
+    losses.values_mut().iter_mut().for_each(|value| *value = 0.0 - *value);
+    let law = Law::Scenarios(Scenarios::from_losses(losses, probabilities));
+    let unit = unit_of(&source, &sample, law.typical_loss(), context);
+    Ok(Returns { source, names, law, unit, rows, is_weighted: chances.is_some() })
+}
+
+/// Whether the figures are shares or money, with a word to the user unless they are plainly returns.
+/// It changes only how results are shown.
+fn unit_of(source: &str, sample: &[f64], typical: f64, context: &mut Context) -> Unit {
+    let count = |test: fn(f64) -> bool| sample.iter().filter(|&&value| test(value)).count();
+    let is_money = typical > LARGEST_TYPICAL_RETURN;
+    let reading = if is_money { "gains in money" } else { "returns, where 0.01 is a gain of 1%" };
+    if count(|value| value > 0.0) == sample.len() && 2 * count(|value| value > 0.8) > sample.len() {
+        context.warn(format!("{source} looks like prices or gross returns. It was read as {reading}."));
+    } else if typical <= LARGEST_TYPICAL_PERCENT && 10 * count(|value| value < -1.0) > sample.len() {
         context.warn(format!(
             "{source} has many returns below -100%. If they are in percent, add % to the cells or _pct to the headers."
         ));
     }
-    losses.values_mut().iter_mut().for_each(|value| *value = 0.0 - *value);
-    Ok(Returns {
-        source,
-        names,
-        scenarios: Scenarios::from_losses(losses, probabilities),
-        rows,
-        is_weighted: chances.is_some(),
-    })
+    if !is_money {
+        return Unit::Percent;
+    }
+    context.note(format!(
+        "{source} has figures too large for returns, so each was read as the gain in money from holding only that name. Risks, returns and their limits are in the same money."
+    ));
+    Unit::Money
 }

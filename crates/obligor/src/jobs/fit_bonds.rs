@@ -8,13 +8,15 @@ use obligor_credit::calendar::years_between;
 use obligor_credit::nelson_siegel::ZeroCurve;
 use obligor_credit::term_structure::estimate::{Fit, Observations};
 use obligor_credit::term_structure::{Drift, Issuer, Model};
+use obligor_math::solver::Termination;
 use obligor_math::watch::{checkpoint, progress};
 use obligor_report::{Report, Table, Unit};
 use obligor_tables::{Date, Names, listed, quoted};
 use rayon::prelude::*;
 
-use super::Run;
+use super::fit_curve::riskless_curve;
 use super::fit_curve::root_mean_square;
+use super::{Run, answer};
 use crate::command::values;
 use crate::context::Context;
 use crate::error::{Result, bad_input};
@@ -49,12 +51,17 @@ pub struct FitBonds {
 type History = BTreeMap<Date, Vec<(f64, f64)>>;
 
 /// Yields are bootstrapped, which adds no error of fit; bond prices go through a Nelson-Siegel curve.
+/// Empty if the prices are too few, or no curve settles on them.
 fn zeros(market: &Market, by_tenor: bool) -> Vec<(f64, f64)> {
     checkpoint();
-    if by_tenor || market.bonds.len() < 4 {
-        return if by_tenor { bootstrap(&market.bonds) } else { Vec::new() };
+    if by_tenor {
+        return bootstrap(&market.bonds);
     }
-    let (curve, terms) = (ZeroCurve::fit(&market.bonds, 4).0, || market.bonds.iter().map(|bond| bond.0.maturity()));
+    let fit = (market.bonds.len() >= 4).then(|| ZeroCurve::fit(&market.bonds, 4)).flatten();
+    let Some(curve) = fit.filter(|fit| fit.termination == Termination::Optimal).map(|fit| fit.curve) else {
+        return Vec::new();
+    };
+    let terms = || market.bonds.iter().map(|bond| bond.0.maturity());
     [1.0, 2.0, 3.0, 5.0, 7.0, 10.0]
         .into_iter()
         .filter(|&tenor| terms().any(|term| term >= tenor) && terms().any(|term| term <= tenor + 1.0))
@@ -111,6 +118,18 @@ impl Run for FitBonds {
             .collect();
         let mut histories = vec![History::new(); input.issuers.len()];
         let curves: Vec<_> = dated.par_iter().map(|day| zeros(day.2, input.by_tenor)).collect();
+        let those = |test: &dyn Fn(&Market, usize) -> bool| {
+            let days = dated.iter().zip(&curves).filter(|((_, _, market), zeros)| test(market, zeros.len()));
+            days.map(|((issuer, date, _), _)| format!("{} on {date}", input.issuers[*issuer])).collect::<Vec<_>>()
+        };
+        context.note_names(
+            "Left out, with fewer than four prices or no curve that fits them",
+            &those(&|_, count| count == 0),
+        );
+        context.note_names(
+            "Some yields were left out, since no zero rate from -20% to 200% gives them",
+            &those(&|market, count| input.by_tenor && (1..market.bonds.len()).contains(&count)),
+        );
         dated
             .iter()
             .zip(curves)
@@ -176,7 +195,7 @@ impl Run for FitBonds {
                         "--fit-curve needs four riskless yields on the last date. Add some, or choose another --as-of.",
                     )
                 })?;
-            rates.drift = Drift::Fitted(ZeroCurve::fit(&market.bonds, 4).0);
+            rates.drift = Drift::Fitted(riskless_curve(&market.bonds, context)?);
         }
         for (name, &issuer) in issuers.iter().zip(&others) {
             progress(&format!("fitting {name}"), parts.len() as f64, histories.len() as f64);
@@ -246,8 +265,9 @@ fn report(parts: &[Part], correlation: f64) -> Report {
             listed(&parts.iter().map(|part| &part.name).collect::<Vec<_>>(), 6)
         ),
     );
-    let stopped: Vec<&String> = parts.iter().filter(|part| !part.fit.converged).map(|part| &part.name).collect();
-    report.fact("status", "", Unit::Text, if stopped.is_empty() { "optimal" } else { "stopped" });
+    let stopped: Vec<&String> =
+        parts.iter().filter(|part| part.fit.termination != Termination::Optimal).map(|part| &part.name).collect();
+    answer::termination(&mut report, answer::first_shortfall(parts.iter().map(|part| part.fit.termination)));
     report.fact(
         "log_likelihood",
         "Log likelihood",

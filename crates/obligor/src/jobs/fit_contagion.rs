@@ -7,8 +7,8 @@ use obligor_math::watch::progress;
 use obligor_report::{Report, Table, Unit, Value};
 use obligor_tables::{Field, Names};
 
-use super::Run;
 use super::fit_curve::root_mean_square;
+use super::{Run, answer};
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::calibration::{self, Calibrating};
@@ -66,12 +66,7 @@ impl Run for FitContagion {
             ),
         );
         let date = |day: &Day| day.snapshot.date.map(|date| date.to_string());
-        report.fact(
-            "status",
-            "",
-            Unit::Text,
-            if days.iter().all(|day| day.1.1.converged) { "optimal" } else { "stopped" },
-        );
+        answer::termination(&mut report, answer::first_shortfall(days.iter().map(|(_, (_, fit))| fit.termination())));
         report.fact("error", "", Unit::BasisPoints, overall);
         report.fact("last_date", "Last date", Unit::Date, date(last));
         report.fact("rate", "Rate", Unit::Percent, last.market.rate);
@@ -79,7 +74,7 @@ impl Run for FitContagion {
             "correlation",
             "Correlation of the first two stocks",
             Unit::Plain,
-            last.market.correlation[0].get(1),
+            last.market.correlation.matrix()[0].get(1),
         );
         let seen = |name: &String| {
             days.iter().filter_map(|day| Some((day, day.0.snapshot.names.find(name)?))).collect::<Vec<_>>()

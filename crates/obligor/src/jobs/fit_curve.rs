@@ -1,12 +1,14 @@
 //! `obligor fit curve`: a zero curve for each issuer and date.
 
 use clap::Args;
-use obligor_credit::nelson_siegel::{BOUNDS, NAMES, ZeroCurve};
+use obligor_credit::bond::Bond;
+use obligor_credit::nelson_siegel::{BOUNDS, CurveFit, NAMES, ZeroCurve};
+use obligor_math::solver::Termination;
 use obligor_math::watch::progress;
 use obligor_report::{Report, Table, Unit};
 use rayon::prelude::*;
 
-use super::Run;
+use super::{Run, answer};
 use crate::command::values::one_of;
 use crate::context::Context;
 use crate::error::{Result, bad_input};
@@ -26,6 +28,16 @@ pub struct FitCurve {
 pub fn root_mean_square(errors: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) = errors.into_iter().fold((0.0, 0.0), |(sum, count), error| (sum + error * error, count + 1.0));
     f64::sqrt(sum / count)
+}
+
+/// A Nelson-Siegel curve for a model's drift.
+pub fn riskless_curve(bonds: &[(Bond, f64)], context: &mut Context) -> Result<ZeroCurve> {
+    let fit = ZeroCurve::fit(bonds, 4)
+        .ok_or_else(|| bad_input("--fit-curve: some riskless price has no yield. Check the prices and their units."))?;
+    if fit.termination != Termination::Optimal {
+        context.warn(format!("The fit of the riskless curve {}.", answer::stopped(fit.termination)));
+    }
+    Ok(fit.curve)
 }
 
 impl Run for FitCurve {
@@ -52,14 +64,23 @@ impl Run for FitCurve {
             &thin.iter().map(|market| label(market.0)).collect::<Vec<_>>(),
         );
         let fit = |index: usize| {
-            (
-                progress("fitting curves", index as f64, markets.len() as f64),
-                ZeroCurve::fit(&markets[index].1.bonds, self.count),
-            )
-                .1
+            progress("fitting curves", index as f64, markets.len() as f64);
+            let (key, market) = markets[index];
+            ZeroCurve::fit(&market.bonds, self.count).ok_or_else(|| {
+                bad_input(format!(
+                    "No curve can be fitted to {}: some price has no yield. Check the prices and their units.",
+                    label(key)
+                ))
+            })
         };
-        let fits: Vec<(ZeroCurve, Vec<f64>)> = (0..markets.len()).into_par_iter().map(fit).collect();
-        let overall = root_mean_square(fits.iter().flat_map(|fit| fit.1.iter().copied()));
+        let fits: Vec<Result<CurveFit>> = (0..markets.len()).into_par_iter().map(fit).collect();
+        let fits = fits.into_iter().collect::<Result<Vec<_>>>()?;
+        let unsettled = markets.iter().zip(&fits).filter(|(_, fit)| fit.termination != Termination::Optimal);
+        context.warn_names(
+            "Curves whose fit had not settled",
+            &unsettled.map(|((key, _), _)| label(key)).collect::<Vec<_>>(),
+        );
+        let overall = root_mean_square(fits.iter().flat_map(|fit| fit.errors.iter().copied()));
         let mut report = Report::new(
             Self::NAME,
             format!(
@@ -69,8 +90,8 @@ impl Run for FitCurve {
                 Unit::BasisPoints.show(overall)
             ),
         );
-        report.fact("status", "", Unit::Text, "optimal");
-        if fits.iter().any(|fit| root_mean_square(fit.1.iter().copied()) > 0.005) {
+        answer::termination(&mut report, answer::first_shortfall(fits.iter().map(|fit| fit.termination)));
+        if fits.iter().any(|fit| root_mean_square(fit.errors.iter().copied()) > 0.005) {
             report
                 .warnings
                 .push("A curve misses its yields by over 50 bp. Check the units, prices and conventions.".to_owned());
@@ -88,7 +109,7 @@ impl Run for FitCurve {
             curves = curves.with(
                 name,
                 if name.ends_with("decay") { Unit::Plain } else { Unit::Percent },
-                fits.iter().map(|fit| fit.0.0[k]),
+                fits.iter().map(|fit| fit.curve.0[k]),
             );
         }
         let at_bound = |curve: &ZeroCurve| {
@@ -99,12 +120,12 @@ impl Run for FitCurve {
                 .join(", ")
         };
         let curves = curves
-            .with("points", Unit::Plain, fits.iter().map(|fit| fit.1.len()))
-            .with("error", Unit::BasisPoints, fits.iter().map(|fit| root_mean_square(fit.1.iter().copied())))
+            .with("points", Unit::Plain, fits.iter().map(|fit| fit.errors.len()))
+            .with("error", Unit::BasisPoints, fits.iter().map(|fit| root_mean_square(fit.errors.iter().copied())))
             .with(
                 "at_bound",
                 Unit::Text,
-                fits.iter().map(|fit| Some(at_bound(&fit.0)).filter(|names| !names.is_empty())),
+                fits.iter().map(|fit| Some(at_bound(&fit.curve)).filter(|names| !names.is_empty())),
             );
         let latest: Vec<usize> = all
             .iter()
@@ -117,11 +138,11 @@ impl Run for FitCurve {
             zeros = zeros.with(
                 &if tenor < 1.0 { format!("zero_{}m", 12.0 * tenor) } else { format!("zero_{tenor}y") },
                 Unit::Percent,
-                all.iter().map(|&row| reaches(row).then(|| fits[row].0.zero(tenor))),
+                all.iter().map(|&row| reaches(row).then(|| fits[row].curve.zero(tenor))),
             );
         }
         let (rows, places): (Vec<usize>, Vec<usize>) =
-            all.iter().flat_map(|&row| (0..fits[row].1.len()).map(move |k| (row, k))).unzip();
+            all.iter().flat_map(|&row| (0..fits[row].errors.len()).map(move |k| (row, k))).unzip();
         let points = || rows.iter().zip(&places).map(|(&row, &k)| (markets[row].1, &fits[row], k));
         let residuals = keyed("residuals", "Residuals", &rows)
             .with("name", Unit::Text, points().map(|(market, _, k)| &market.names[k]))
@@ -130,9 +151,9 @@ impl Run for FitCurve {
             .with(
                 "model_price",
                 Unit::Money,
-                points().map(|(market, fit, k)| market.bonds[k].0.price(|time| -time * fit.0.zero(time))),
+                points().map(|(market, fit, k)| market.bonds[k].0.price(|time| -time * fit.curve.zero(time))),
             )
-            .with("yield_error", Unit::BasisPoints, points().map(|(_, fit, k)| fit.1[k]))
+            .with("yield_error", Unit::BasisPoints, points().map(|(_, fit, k)| fit.errors[k]))
             .with_if(!input.by_tenor, "accrued", Unit::Plain, points().map(|(market, _, k)| market.bonds[k].0.accrued))
             .with_if(
                 !input.by_tenor,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use obligor_credit::horizon::DefaultModel;
 use obligor_credit::quotes::risky_annuity;
-use obligor_portfolio::risk::{Credit, CreditBook, Law, RiskMeasure, Severity};
+use obligor_portfolio::risk::{CreditBook, Law, RiskMeasure};
 use obligor_report::{Report, Table, Unit, Value};
 use obligor_tables::Field;
 
@@ -106,13 +106,10 @@ impl Risk {
                 .and_then(|model| of(DefaultModel::Shocks { model, years: *years })),
             gaussian(&chances, self.stress_dependence)?,
         ];
-        let poorer = |book: &CreditBook| {
-            let credit = |credit: &Credit| Credit {
-                severity: Severity::Fixed((credit.severity.mean() + self.stress_recovery).min(1.0)),
-                ..*credit
-            };
-            Some(CreditBook { credits: credits.iter().map(credit).collect(), model: book.model.clone() })
-        };
+        if closer[0].is_none() {
+            context.note("The common shocks have no factors to make more dependent, so that stress is blank for them.");
+        }
+        let poorer = |book: &CreditBook| Some(book.with_lower_recoveries(self.stress_recovery));
         let mut stresses = vec![
             (format!("spreads × {ratio}"), (0..weights.len()).map(widening).sum(), wider, weights.to_vec()),
             (

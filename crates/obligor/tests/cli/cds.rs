@@ -37,3 +37,18 @@ fn a_flat_par_curve_discounts_like_its_rate() {
         |flag: &str| column(&sandbox.json(&format!("cds s.csv --as-of 2025-05-06 {flag}")), "contracts", "upfront");
     assert_close(&upfront("--rates r.csv"), &upfront(&format!("--rate {}", 2.0 * 1.02f64.ln())), 1e-5);
 }
+
+#[test]
+fn a_swap_s_kind_and_frequency_set_its_payments() {
+    let sandbox = Sandbox::new(&[("s.csv", "maturity,spread,recovery\n2030-06-20,3%,0.4\n")]);
+    let upfront =
+        |flag: &str| column(&sandbox.json(&format!("cds s.csv --as-of 2025-05-06 {flag}")), "contracts", "upfront");
+    let continuous =
+        [("swap,", 2.0 * 1.02f64.ln()), ("swap,1", 1.04f64.ln()), ("ois,", (0.04f64 * 365.0 / 360.0).ln_1p())];
+    for (kind, rate) in continuous {
+        sandbox.write("r.csv", format!("tenor,rate,kind,frequency\n2Y,0.04,{kind}\n7Y,0.04,{kind}\n"));
+        assert_close(&upfront("--rates r.csv"), &upfront(&format!("--rate {rate}")), 1e-5);
+    }
+    sandbox.write("r.csv", "tenor,rate,kind,frequency\n2Y,0.04,swap,5\n");
+    sandbox.refuses(2, "cds s.csv --as-of 2025-05-06 --rates r.csv", &["row 2", "frequency", "payments a year"]);
+}

@@ -18,10 +18,58 @@ fn trades_are_in_lots_and_limits_are_checked_again() {
         ["buy bond", "buy protection", "sell protection"]
     );
     assert!(number(&result["rounding_cost"]) > 0.0);
-    assert!(noted(
-        &sandbox.json(&format!("{line} --limit 'net(name=C) <= 6.8%'")),
-        "After rounding, the trades breach"
-    ));
+    // 68,000 of C would round up, past its limit.
+    let limited = sandbox.json(&format!("{line} --limit 'net(name=C) <= 6.8%'"));
+    assert_close(&column(&limited, "trades", "nominal")[2..], &[60_000.0], 1e-6);
+    let between_lots = sandbox.json(&format!("{line} --limit 'net(name=C) <= 6.8%' --limit 'net(name=C) >= 6.2%'"));
+    assert!(noted(&between_lots, "After rounding, the trades breach"));
+}
+
+#[test]
+fn money_after_a_default_is_of_the_wealth_that_is_left() {
+    let sandbox = Sandbox::new(&[
+        ("a.csv", "name,hazard,recovery,yield,max_amount\nA,1%,0.4,3%,\nB,1%,0.4,3%,\nC,1%,0.4,3%,80000\n"),
+        ("h.csv", "name,amount\nA,100000\nC,50000\n"),
+    ]);
+    let result = sandbox.json("invest a.csv --holdings h.csv --amount 1000000 --defaulted A");
+    assert_close(&column(&result, "positions", "amount"), &[0.0, 94_000.0, 80_000.0], 1e-6);
+    assert_close(&column(&result, "trades", "nominal"), &[94_000.0, 30_000.0], 1e-6);
+}
+
+#[test]
+fn money_that_does_nothing_is_announced() {
+    let sandbox = Sandbox::new(&[("a.csv", "name,hazard,yield,increment\nA,1%,3%,1000\n")]);
+    assert!(noted(&sandbox.json("invest a.csv"), "lot sizes were not used"));
+    assert!(noted(&Sandbox::starter("fit-shocks").json("backtest history.csv --amount 100"), "--amount has no effect"));
+}
+
+#[test]
+fn a_floor_on_return_is_before_costs_after_rounding_too() {
+    let sandbox =
+        Sandbox::new(&[("r.csv", "case,A,B\nup,0.02,0.14\ndown,0.02,-0.06\n"), ("h.csv", "name,weight\nA,1\n")]);
+    let flags = "--risk variance --min-return 3% --holdings h.csv --amount 1000000 --trading-cost 0.5%";
+    let result = sandbox.json(&format!("allocate --scenarios r.csv {flags}"));
+    assert_close(&column(&result, "limits_after_rounding", "used"), &[0.0, 0.03], 1e-12);
+    assert!(!noted(&result, "breach"));
+}
+
+#[test]
+fn a_backtest_values_every_date_and_keeps_every_date_s_notes() {
+    let row = |(week, spread): (usize, u32)| {
+        let date = jiff::civil::date(2021, 1, 1) + jiff::Span::new().weeks(week as i64);
+        format!("{date},A,{spread},{spread}\n{date},B,90,{}\n", if week < 2 { "" } else { "100" })
+    };
+    let rows: String = [100, 600, 100, 100, 100, 100].into_iter().enumerate().map(row).collect();
+    let sandbox = Sandbox::new(&[
+        ("h.csv", &format!("date,name,spread_4y_bp,spread_5y_bp\n{rows}")),
+        ("l.csv", "name,loading_global\nA,0\nB,0\n"),
+        ("e.csv", "name,date,recovery\nA,2021-02-01,0.2\nB,2022-01-01,0.2\n"),
+    ]);
+    let result = sandbox
+        .json("backtest h.csv --from 2021-01-01 --every 14 --bid-ask 0 --rate 0 --loadings l.csv --events e.csv");
+    let equal_weights = &column(&result, "valuations", "drawdown")[12..18];
+    assert_close(&[equal_weights[1], equal_weights[5]], &[-0.196, -0.4], 1e-3);
+    assert!(noted(&result, "no five-year quote (1): B on 2021-01-01") && noted(&result, "not counted (1): B"));
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn bad_firms_are_named() {
         sandbox.write("firms.csv", table.replace(from, to));
         sandbox.refuses(2, "equity-credit equity-credit.toml", &["Cedar Foods", word]);
     }
-    sandbox.refuses(2, "equity-credit equity-credit.toml --correlation -0.4", &["Elm Energy", "positive definite"]);
+    sandbox.refuses(2, "equity-credit equity-credit.toml --correlation -0.4", &["Elm Energy", "impossible"]);
     sandbox.write("short.csv", "name,price,volatility,spread_1y_bp,spread_5y_bp\nAsh,10,0.3,50,80\n");
     sandbox.refuses(2, "fit contagion short.csv", &["Ash", "2 tenors"]);
 }

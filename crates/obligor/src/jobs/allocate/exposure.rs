@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use obligor_portfolio::risk::{CreditBook, Law, Sampling, Severity};
+use obligor_portfolio::risk::{CreditBook, Law, Sampling};
+use obligor_report::Unit;
 use obligor_tables::{Book, Cell, Grid, quoted};
 
 use crate::context::Context;
@@ -24,6 +25,8 @@ pub struct Exposure {
     pub snapshot: Snapshot,
     pub law: Law,
     pub origin: Origin,
+    /// How a loss is shown: as a share, or as money.
+    pub unit: Unit,
 }
 
 /// How many draws to make of a book, by default few enough to keep about fifty million defaults.
@@ -31,8 +34,7 @@ pub fn sampling(book: &CreditBook, samples: Option<usize>, tail: f64, context: &
     let defaults = book.defaults_per_draw(tail);
     let usual = ((5e7 / (defaults + 1.0)).clamp(2e4, 2e5) / 1e4).round() * 1e4;
     let count = context.setting("samples", samples.map(|count| count as f64), usual);
-    let is_random = book.credits.iter().any(|credit| matches!(credit.severity, Severity::Random(_)));
-    memory::check(count * (150.0 + defaults * if is_random { 6.0 } else { 2.0 }), "Lower --samples")?;
+    memory::check(count * (150.0 + defaults * if book.is_fixed() { 2.0 } else { 6.0 }), "Lower --samples")?;
     Ok(Sampling { count: count as usize, seed: context.seed(), tail })
 }
 
@@ -41,10 +43,15 @@ impl Exposure {
         let mut snapshot = Snapshot::read(context)?;
         let book = credits.read(&mut snapshot, context)?;
         if let Some(law) = samples.is_none().then(|| book.exact()).flatten() {
-            return Ok(Self { snapshot, law, origin: Origin::Exact(book) });
+            return Ok(Self { snapshot, law, origin: Origin::Exact(book), unit: Unit::Percent });
         }
         let sampling = sampling(&book, samples, tail, context)?;
-        Ok(Self { snapshot, law: Law::Scenarios(book.sample(None, sampling)), origin: Origin::Sampled(book, sampling) })
+        Ok(Self {
+            snapshot,
+            law: Law::Scenarios(book.sample(None, sampling)),
+            origin: Origin::Sampled(book, sampling),
+            unit: Unit::Percent,
+        })
     }
 
     pub fn of_scenarios(path: &Path, context: &mut Context) -> Result<Self> {
@@ -83,7 +90,7 @@ impl Exposure {
             }
         };
         let origin = Origin::Table { rows: returns.rows, is_weighted: returns.is_weighted };
-        Ok(Self { snapshot: Snapshot::undated(table, None)?, law: Law::Scenarios(returns.scenarios), origin })
+        Ok(Self { snapshot: Snapshot::undated(table, None)?, law: returns.law, origin, unit: returns.unit })
     }
 
     pub fn book(&self) -> Option<&CreditBook> {
@@ -95,7 +102,7 @@ impl Exposure {
 
     /// Whether the true law has atoms only, so that an optimum jumps between corner points.
     pub fn is_discrete(&self) -> bool {
-        self.book().is_none_or(|book| book.credits.iter().all(|credit| matches!(credit.severity, Severity::Fixed(_))))
+        self.book().is_none_or(CreditBook::is_fixed)
     }
 
     /// The names times the scenarios: what a pass over the law costs.

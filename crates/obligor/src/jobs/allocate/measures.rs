@@ -12,6 +12,7 @@ use crate::command::values;
 use crate::context::Context;
 use crate::error::{Result, bad_input};
 use crate::input::columns::{Numbers, Range};
+use crate::jobs::answer::percent;
 
 const KINDS: [&str; 7] = ["es", "spectral", "expectile", "variance", "lpm1", "lpm2", "utility"];
 
@@ -27,10 +28,10 @@ pub struct Measures {
     #[arg(long, value_name = "FORM|FILE", default_value = "exponential:100")]
     spectrum: String,
     /// The return below which the lower partial moments count
-    #[arg(long, value_name = "RATE", default_value = "0", value_parser = values::within(-100.0, 100.0))]
+    #[arg(long, value_name = "RATE", default_value = "0", value_parser = values::number)]
     target: f64,
-    /// The absolute risk aversion of exponential utility, per unit of the whole amount
-    #[arg(long, value_name = "NUMBER", default_value = "3", value_parser = values::within(0.001, 10_000.0))]
+    /// The absolute risk aversion of exponential utility, per unit of the loss: of the whole amount, or of money
+    #[arg(long, value_name = "NUMBER", default_value = "3", value_parser = values::positive)]
     risk_aversion: f64,
     /// The most of that risk allowed
     #[arg(long, value_name = "NUMBER", value_parser = values::number, help_heading = "Limits")]
@@ -60,9 +61,7 @@ impl Measures {
                 order: 1 + i32::from(kind == "lpm2"),
                 target: parameter("target", self.target, &values::number)?,
             },
-            "utility" => {
-                RiskMeasure::Utility(parameter("risk-aversion", self.risk_aversion, &values::within(0.001, 10_000.0))?)
-            }
+            "utility" => RiskMeasure::Utility(parameter("risk-aversion", self.risk_aversion, &values::positive)?),
             "spectral" => {
                 argument.is_none().then(|| context.uses("spectrum"));
                 RiskMeasure::Spectral(spectrum(argument.unwrap_or(&self.spectrum), context)?)
@@ -156,22 +155,34 @@ fn spectrum(text: &str, context: &mut Context) -> Result<Spectrum> {
     ))
 }
 
-/// The measure in words, and the unit that it is shown in.
-pub fn describe(measure: &RiskMeasure) -> (String, Unit) {
-    let percent = |share: f64| crate::jobs::answer::percent("", share);
+/// A loss or a return, to the digits that a user needs in order to type it.
+pub fn typed(figure: f64, unit: Unit) -> String {
+    match unit {
+        Unit::Percent => percent("", figure),
+        Unit::Money => format!("{}", (figure * 1e6).round() / 1e6 + 0.0),
+        _ => format!("{figure:e}"),
+    }
+}
+
+/// The unit that a measure is shown in, where losses are shown in `loss_unit`.
+pub fn unit_of(measure: &RiskMeasure, loss_unit: Unit) -> Unit {
+    if measure.degree() == 2 { Unit::Plain } else { loss_unit }
+}
+
+/// The measure in words.
+pub fn label(measure: &RiskMeasure, loss_unit: Unit) -> String {
     match measure {
         RiskMeasure::Spectral(Spectrum::Shortfalls(levels)) if levels.len() == 1 => {
-            (format!("Expected shortfall in the worst {}", percent(levels[0].0)), Unit::Percent)
+            format!("Expected shortfall in the worst {}", percent("", levels[0].0))
         }
-        RiskMeasure::Spectral(_) => ("Spectral risk".into(), Unit::Percent),
-        RiskMeasure::Expectile(tail) => (format!("Expectile of the loss at {}", percent(1.0 - tail)), Unit::Percent),
-        RiskMeasure::Variance => ("Variance".into(), Unit::Plain),
-        RiskMeasure::LowerMoment { order: 1, target } => {
-            (format!("Mean shortfall below {}", percent(*target)), Unit::Percent)
-        }
+        RiskMeasure::Spectral(_) => "Spectral risk".into(),
+        RiskMeasure::Expectile(tail) => format!("Expectile of the loss at {}", percent("", 1.0 - tail)),
+        RiskMeasure::Variance => "Variance".into(),
+        RiskMeasure::LowerMoment { order: 1, target } => format!("Mean shortfall below {}", typed(*target, loss_unit)),
         RiskMeasure::LowerMoment { target, .. } => {
-            (format!("Mean squared shortfall below {}", percent(*target)), Unit::Plain)
+            format!("Mean squared shortfall below {}", typed(*target, loss_unit))
         }
-        RiskMeasure::Utility(_) => ("Certainty-equivalent loss".into(), Unit::Percent),
+        RiskMeasure::Utility(_) => "Certainty-equivalent loss".into(),
+        RiskMeasure::WorstLoss => "Worst loss".into(),
     }
 }

@@ -3,6 +3,7 @@
 pub mod exposure;
 mod measures;
 mod report;
+mod stability;
 mod tails;
 
 use std::path::PathBuf;
@@ -10,11 +11,12 @@ use std::path::PathBuf;
 use clap::Args;
 use obligor_portfolio::Failure;
 use obligor_portfolio::allocate::{LEAST_RETURN, Problem};
-use obligor_portfolio::limits::Side;
+use obligor_portfolio::limits::{LimitCheck, Mandate, Side};
+use obligor_portfolio::lots::OwnLimits;
 use obligor_portfolio::risk::RiskMeasure;
 use obligor_report::Report;
 
-use super::trades::{self, Trades};
+use super::trades::{self, Book, Sides, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -88,55 +90,53 @@ impl Run for Allocate {
         let mut report = report::build(&solved, self.seeks_return, tail);
         self.tails.add(&mut report, &solved, &self.measures, context)?;
         report::finish(&mut report, &solved);
-        let judge =
-            |weights: &[f64]| {
-                let (law, mut checks) = (&exposure.law, vec![trades::fully_invested(weights)]);
-                let earned = law.expected_return(weights);
-                checks.extend(
-                    problem.risk_limits.iter().map(|limit| {
-                        (limit.name.clone(), Side::AtMost, limit.level, law.risk(&limit.measure, weights))
-                    }),
-                );
-                checks.extend(self.min_return.map(|level| {
-                    (LEAST_RETURN.to_owned(), Side::AtLeast, level, earned - mandate.trading_cost(weights))
-                }));
-                (
-                    Some(
-                        (1.0 - problem.risk_weight) * earned
-                            - problem.risk_weight * law.risk(&problem.measure, weights)
-                            - mandate.trading_cost(weights),
-                    ),
-                    checks,
-                )
-            };
-        let (snapshot, weights) = (&exposure.snapshot, &allocation.weights);
-        Trades {
-            flags: &self.limits,
-            snapshot,
-            mandate: &mandate,
-            weights,
-            instrument: &|_| (trades::EXPOSURE, 1.0),
-            judge: &judge,
-            cost_scale: 1.0,
-        }
-        .add(&mut report, context)?;
+        Trades { flags: &self.limits, snapshot: &exposure.snapshot, book: &solved, weights: &allocation.weights }
+            .add(&mut report, context)?;
         Ok(report)
     }
 }
 
-fn fault(failure: Failure, problem: &Problem, exposure: &Exposure) -> Fault {
-    let about_return = matches!(&failure, Failure::Infeasible(conflict) if conflict.statements.iter().any(|statement| statement.0 == LEAST_RETURN));
-    let level = |statement: &str, level: f64| match problem.risk_limits.iter().find(|limit| limit.name == statement) {
-        Some(limit) if limit.measure.degree() == 2 => format!("{level:e}"),
-        _ => answer::percent(statement, level),
-    };
-    match (answer::fault(failure, &exposure.snapshot.names, level), about_return.then(|| problem.return_range())) {
-        (Fault(Error::Infeasible(message)), Some(Ok(range))) => {
-            let [lowest, highest] = [range.0, range.1].map(|level| answer::percent("", level));
-            Fault(Error::Infeasible(format!(
-                "{message}\nWithin the other limits, the attainable expected return is from {lowest} to {highest}."
-            )))
-        }
-        (fault, _) => fault,
+impl OwnLimits for report::Solved<'_> {
+    fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
+        self.problem.checks(weights)
     }
+
+    fn work(&self) -> usize {
+        self.problem.checking_work()
+    }
+}
+
+impl Book for report::Solved<'_> {
+    fn mandate(&self) -> &Mandate {
+        self.problem.mandate
+    }
+
+    fn merit(&self, weights: &[f64]) -> Option<f64> {
+        Some(-self.problem.objective(weights))
+    }
+
+    fn sides(&self, _: usize) -> Sides {
+        trades::EXPOSURE
+    }
+}
+
+fn fault(failure: Failure, problem: &Problem, exposure: &Exposure) -> Fault {
+    let is_about_return = match &failure {
+        Failure::Infeasible(conflict) => conflict.statements.iter().any(|(statement, _)| statement == LEAST_RETURN),
+        _ => false,
+    };
+    let level = |statement: &str, level: f64| match problem.risk_limits.iter().find(|limit| limit.name == statement) {
+        Some(limit) => measures::typed(level, measures::unit_of(&limit.measure, exposure.unit)),
+        None if statement == LEAST_RETURN => measures::typed(level, exposure.unit),
+        None => answer::percent(statement, level),
+    };
+    let mut fault = answer::fault(failure, &exposure.snapshot.names, level);
+    if let (Error::Infeasible(message), Some(Ok(range))) =
+        (&mut fault.0, is_about_return.then(|| problem.return_range()))
+    {
+        let [lowest, highest] = [range.lowest, range.highest].map(|level| measures::typed(level, exposure.unit));
+        *message +=
+            &format!("\nWithin the other limits, the attainable expected return is from {lowest} to {highest}.");
+    }
+    fault
 }

@@ -5,9 +5,12 @@ use obligor_portfolio::risk::{Law, RiskMeasure};
 use obligor_report::{Report, Table, Unit, Value};
 
 use super::exposure::{Exposure, Origin};
-use super::measures::describe;
+use super::measures::{label, unit_of};
 use crate::input::columns::{Groups, SECTOR};
 use crate::jobs::answer;
+
+/// Losses within this share of a typical one are tied.
+const TIE: f64 = 1e-11;
 
 pub struct Solved<'a> {
     pub exposure: &'a Exposure,
@@ -17,30 +20,54 @@ pub struct Solved<'a> {
     pub amount: Option<f64>,
 }
 
+impl Solved<'_> {
+    /// A table of some other weights.
+    pub fn weights(&self, weights: &[f64]) -> Table {
+        let snapshot = &self.exposure.snapshot;
+        snapshot.positions().with("weight", Unit::Percent, snapshot.column(0.0, |row| weights[row]))
+    }
+}
+
 /// `typical_tail` is where the measure's weight lies.
 pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
     let Solved { exposure, problem, allocation, tail, amount } = *solved;
-    let (law, weights, snapshot, (label, unit)) =
-        (&exposure.law, &allocation.weights, &exposure.snapshot, describe(&problem.measure));
+    let (law, weights, snapshot) = (&exposure.law, &allocation.weights, &exposure.snapshot);
+    let label = label(&problem.measure, exposure.unit);
+    let unit = unit_of(&problem.measure, exposure.unit);
     let mut report = Report::new("allocate", "");
     let objective_label =
         if problem.risk_weight < 1.0 && !seeks_return { "Blend of risk and expected loss" } else { "" };
     let objective = if seeks_return { -allocation.objective } else { allocation.objective };
-    let word = answer::status(&mut report, (objective_label, unit), objective, allocation.gap, allocation.allowed_gap);
+    let objective_unit = if seeks_return { exposure.unit } else { unit };
+    let verdict = allocation.verdict.scaled(if seeks_return { -1.0 } else { 1.0 });
+    let word = answer::status(&mut report, (objective_label, objective_unit), objective, &verdict);
+    if allocation.needed_second_method {
+        report.notes.push(
+            "The fast method stalled, so a second one took over: Clarabel where the size allows, then cutting planes."
+                .to_owned(),
+        );
+    }
     let (risk, held) = (law.risk(&problem.measure, weights), weights.iter().filter(|weight| **weight != 0.0).count());
     report.headline = format!("{word} split: {held} of {} names. {label}: {}.", weights.len(), unit.show(risk));
     report.fact("as_of", "", Unit::Date, snapshot.date.map(|date| date.to_string()));
     let at_risk = format!("Value at risk at {}", answer::percent("", 1.0 - tail));
     let figures = [
         ("risk", label.as_str(), unit, risk, problem.measure.degree()),
-        ("value_at_risk", &at_risk, Unit::Percent, law.value_at_risk(tail, weights), 1),
-        ("expected_return", "Expected return", Unit::Percent, law.expected_return(weights), 1),
+        ("value_at_risk", &at_risk, exposure.unit, law.value_at_risk(tail, weights), 1),
+        ("expected_return", "Expected return", exposure.unit, law.expected_return(weights), 1),
     ];
     figures.iter().for_each(|&(key, label, unit, value, _)| report.fact(key, label, unit, value));
-    for (amount, (key, label, _, value, degree)) in
-        amount.into_iter().flat_map(|amount| figures.map(|figure| (amount, figure)))
-    {
-        report.fact(&format!("{key}_amount"), &format!("{label}, in money"), Unit::Money, value * amount.powi(degree));
+    if let Some(amount) = amount {
+        // Scenarios in money are already those of the whole amount.
+        let scale = if exposure.unit == Unit::Money { 1.0 } else { amount };
+        for (key, label, _, value, degree) in figures {
+            report.fact(
+                &format!("{key}_amount"),
+                &format!("{label}, in money"),
+                Unit::Money,
+                value * scale.powi(degree),
+            );
+        }
     }
     report.fact("unique", "", Unit::Text, allocation.unique);
     if allocation.unique == Some(false) {
@@ -73,7 +100,7 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
     }
     report.tables.push(
         positions
-            .with("expected_return", Unit::Percent, snapshot.column(Value::Missing, |row| -law.mean_losses()[row]))
+            .with("expected_return", exposure.unit, snapshot.column(Value::Missing, |row| -law.mean_losses()[row]))
             .with("risk_contribution", unit, snapshot.column(0.0, |row| contributions[row]))
             .with("left_out", Unit::Text, snapshot.reasons()),
     );
@@ -86,12 +113,12 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
 /// Says how far the scenarios can be trusted, and for sampled ones measures the risk on fresh draws.
 fn judge(report: &mut Report, solved: &Solved, risk: f64, typical_tail: f64) {
     let (weights, measure) = (&solved.allocation.weights, &solved.problem.measure);
-    let unit = describe(measure).1;
+    let unit = unit_of(measure, solved.exposure.unit);
     let in_tail = |rows: usize, is_weighted: bool| match &solved.exposure.law {
         Law::Scenarios(scenarios) if is_weighted => {
             let at = scenarios.distribution(weights);
             let level = at.quantile(typical_tail);
-            at.losses.iter().filter(|&&loss| loss >= level - 1e-12).count() as f64
+            at.losses.iter().filter(|&&loss| loss >= level - TIE * solved.exposure.law.typical_loss()).count() as f64
         }
         _ => rows as f64 * typical_tail,
     };
@@ -125,7 +152,7 @@ fn judge(report: &mut Report, solved: &Solved, risk: f64, typical_tail: f64) {
                     report.warnings.push(format!(
                         "On fresh scenarios {} is broken, at {}.",
                         limit.name,
-                        describe(&limit.measure).1.show(value)
+                        unit_of(&limit.measure, solved.exposure.unit).show(value)
                     ));
                 }
             }
@@ -152,7 +179,9 @@ pub fn finish(report: &mut Report, solved: &Solved) {
         .cloned()
         .collect();
     let squared = solved.problem.risk_limits.iter().any(|limit| limit.measure.degree() == 2);
-    answer::limits(report, &usages, if squared { Unit::Plain } else { Unit::Percent });
+    let has_money = solved.exposure.unit == Unit::Money
+        && (!solved.problem.risk_limits.is_empty() || solved.problem.required_return.is_some());
+    answer::limits(report, &usages, if squared || has_money { Unit::Plain } else { Unit::Percent });
     let tails = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 5e-4, 2e-4, 1e-4];
     let least =
         if let Origin::Table { rows, is_weighted: false } = solved.exposure.origin { 1.0 / rows as f64 } else { 0.0 };
@@ -169,7 +198,7 @@ pub fn finish(report: &mut Report, solved: &Solved) {
     };
     let table = Table::new("loss_tail", "The loss tail")
         .with("tail", Unit::Percent, &tails)
-        .with("value_at_risk", Unit::Percent, figures.iter().map(|figure| figure.0))
-        .with("expected_shortfall", Unit::Percent, figures.iter().map(|figure| figure.1));
+        .with("value_at_risk", solved.exposure.unit, figures.iter().map(|figure| figure.0))
+        .with("expected_shortfall", solved.exposure.unit, figures.iter().map(|figure| figure.1));
     report.tables.push(table);
 }

@@ -1,19 +1,21 @@
-//! What `allocate` adds around its optimum: how it moves with the tail and with the return, and steadier answers.
+//! What `allocate` adds around its optimum: how it moves with the tail and with the return.
+//!
+//! Where one of these has no optimum, its table ends early with a warning, and the main answer stands.
 
 use clap::Args;
 use obligor_portfolio::Failure;
-use obligor_portfolio::allocate::{Problem, Stretch};
+use obligor_portfolio::allocate::{FrontierPoint, Path, Stretch};
 use obligor_portfolio::risk::RiskMeasure;
 use obligor_report::{Report, Table, Unit};
 use rayon::prelude::*;
 
 use super::exposure::Origin;
-use super::measures::{Measures, describe};
+use super::measures::{Measures, unit_of};
 use super::report::Solved;
 use crate::command::values::{self, one_of};
 use crate::context::Context;
 use crate::error::{Result, bad_input};
-use crate::jobs::answer::percent;
+use crate::jobs::answer::{self, percent};
 
 const HEADING: &str = "Stability and frontiers";
 const CURVE_POINTS: usize = 41;
@@ -45,20 +47,6 @@ fn range(text: &str) -> std::result::Result<(f64, f64), String> {
     if from < to { Ok((from, to)) } else { Err("the first tail must be the smaller".into()) }
 }
 
-impl Solved<'_> {
-    fn weights(&self, weights: &[f64]) -> Table {
-        self.exposure.snapshot.positions().with(
-            "weight",
-            Unit::Percent,
-            self.exposure.snapshot.column(0.0, |row| weights[row]),
-        )
-    }
-
-    fn check<T>(&self, result: std::result::Result<T, Failure>) -> Result<T> {
-        result.map_err(|failure| super::fault(failure, self.problem, self.exposure))
-    }
-}
-
 impl Tails {
     pub fn add(&self, report: &mut Report, solved: &Solved, measures: &Measures, context: &mut Context) -> Result<()> {
         let is_shortfall = measures.risk == "es" && solved.problem.risk_weight > 0.0;
@@ -74,7 +62,7 @@ impl Tails {
                 .stability
                 .unwrap_or(solved.allocation.weights.len() <= FEW_NAMES && solved.exposure.size() < 4_000_000)
             {
-                stability(report, solved, measures, context)?;
+                super::stability::add(report, solved, measures, context)?;
             } else if self.stability.is_none() && solved.allocation.weights.len() <= 30 {
                 report.notes.push(
                     "--stability on would say over what tails this split holds, and what steadier measures choose."
@@ -82,32 +70,42 @@ impl Tails {
                 );
             }
         }
-        self.tail_range.map(|range| path(report, solved, range)).transpose()?;
-        self.frontier.map(|count| self.frontier(report, solved, count)).transpose()?;
+        self.tail_range.into_iter().for_each(|range| path(report, solved, range));
+        self.frontier.into_iter().for_each(|count| self.frontier(report, solved, count));
         Ok(())
     }
 
-    fn frontier(&self, report: &mut Report, solved: &Solved, count: usize) -> Result<()> {
-        let (law, mut points) = (&solved.exposure.law, Vec::new());
+    fn frontier(&self, report: &mut Report, solved: &Solved, count: usize) {
+        let law = &solved.exposure.law;
+        let mut points = Vec::new();
         for tail in self.frontier_tails.iter().copied().map(Some).chain(self.frontier_tails.is_empty().then_some(None))
         {
             let problem = tail.map_or(solved.problem.clone(), |tail| solved.problem.at_tail(tail));
-            for (point, efficient) in solved.check(problem.frontier(count, self.whole_frontier))? {
-                points.push((tail, law.risk(&problem.measure, &point.weights), point, efficient));
+            let row = |point: FrontierPoint| FrontierRow {
+                tail,
+                risk: law.risk(&problem.measure, &point.allocation.weights),
+                point,
+            };
+            match problem.frontier(count, self.whole_frontier) {
+                Ok(frontier) => points.extend(frontier.into_iter().map(row)),
+                Err(failure) => {
+                    let which = tail.map_or(String::new(), |tail| format!(" at a tail of {}", percent("", tail)));
+                    report.warnings.push(format!("There is no frontier{which}: {}.", answer::reason(&failure)));
+                }
             }
         }
-        if points.iter().any(|point| point.2.gap > point.2.allowed_gap) {
-            report
-                .warnings
-                .push("Some points of the frontier stopped short of the tolerance; see their gaps.".to_owned());
+        let allocations = || points.iter().map(|row| &row.point.allocation);
+        if allocations().any(|allocation| !allocation.verdict.is_optimal()) {
+            report.warnings.push("Some points of the frontier are not proved optimal; see their gaps.".to_owned());
         }
+        let unit = solved.exposure.unit;
         let table = Table::new("frontier", "Frontier")
-            .with_if(!self.frontier_tails.is_empty(), "tail", Unit::Percent, points.iter().map(|point| point.0))
-            .with("expected_return", Unit::Percent, points.iter().map(|point| law.expected_return(&point.2.weights)))
-            .with("risk", describe(&solved.problem.measure).1, points.iter().map(|point| point.1))
-            .with("gap", Unit::Plain, points.iter().map(|point| point.2.gap))
-            .with("efficient", Unit::Text, points.iter().map(|point| point.3))
-            .with("positions", Unit::Text, points.iter().map(|point| solved.weights(&point.2.weights)));
+            .with_if(!self.frontier_tails.is_empty(), "tail", Unit::Percent, points.iter().map(|row| row.tail))
+            .with("expected_return", unit, allocations().map(|allocation| law.expected_return(&allocation.weights)))
+            .with("risk", unit_of(&solved.problem.measure, unit), points.iter().map(|row| row.risk))
+            .with("gap", Unit::Plain, allocations().map(|allocation| allocation.verdict.gap))
+            .with("efficient", Unit::Text, points.iter().map(|row| row.point.is_efficient))
+            .with("positions", Unit::Text, allocations().map(|allocation| solved.weights(&allocation.weights)));
         report.view(table.top(
             "Frontier",
             &(0..points.len()).collect::<Vec<_>>(),
@@ -115,72 +113,41 @@ impl Tails {
             &["tail", "expected_return", "risk", "positions"],
         ));
         report.tables.push(table);
-        Ok(())
     }
 }
 
-fn stability(report: &mut Report, solved: &Solved, measures: &Measures, context: &mut Context) -> Result<()> {
-    let Solved { exposure, problem, allocation, tail, .. } = *solved;
-    let mut others: Vec<(&str, Vec<f64>)> = Vec::new();
-    if exposure.is_discrete() {
-        let stability = solved.check(problem.stability(tail, allocation))?;
-        let [from, to] = [stability.from, stability.to].map(|tail| percent("", tail));
-        let ends = [(&stability.below, "below"), (&stability.above, "above")]
-            .map(|(jump, side)| jump.as_ref().map(|weights| (side, weights)));
-        let moved =
-            |weights: &Vec<f64>| 0.5 * weights.iter().zip(&allocation.weights).map(|(a, b)| (a - b).abs()).sum::<f64>();
-        let jumps: Vec<String> = ends
-            .iter()
-            .flatten()
-            .map(|(side, weights)| format!("{side} that, {} of it moves", Unit::Percent.show(moved(weights))))
-            .collect();
-        let kind = if allocation.unique == Some(false) { "one of many best" } else { "a corner point" };
-        report.headline += &format!(
-            " It is {kind}, and holds for tails from {from} to {to}{}.",
-            jumps.iter().map(|jump| format!("; {jump}")).collect::<String>()
-        );
-        report.fact("tail_from", "", Unit::Percent, stability.from);
-        report.fact("tail_to", "", Unit::Percent, stability.to);
-        report.fact("corner_point", "", Unit::Text, allocation.unique);
-        others.extend(
-            ends.into_iter()
-                .flatten()
-                .map(|(side, weights)| (if side == "below" { "tail_below" } else { "tail_above" }, weights.clone())),
-        );
-    } else {
-        report.headline += " Losses are continuous, so it moves smoothly with the tail.";
-        report.fact("corner_point", "", Unit::Text, allocation.weights.contains(&1.0));
-        for (key, tail) in [("half_the_tail", 0.5 * tail), ("twice_the_tail", (2.0 * tail).min(0.5))] {
-            others.push((key, solved.check(problem.at_tail(tail).solve_from(Some(&allocation.weights)))?.weights));
+struct FrontierRow {
+    tail: Option<f64>,
+    risk: f64,
+    point: FrontierPoint,
+}
+
+/// The optimum at each of some tails, up to the first that has none.
+fn curve(solved: &Solved, tails: &[f64]) -> Path {
+    let point = |&tail: &f64| match solved.problem.at_tail(tail).solve()? {
+        point if point.verdict.is_optimal() => {
+            Ok(Stretch { from: tail, to: tail, unique: point.unique != Some(false), weights: point.weights })
         }
-    }
-    for kind in ["variance", "expectile", "utility"] {
-        let other = Problem { measure: measures.measure(kind, None, context)?, risk_weight: 1.0, ..problem.clone() };
-        others.extend(other.solve().ok().map(|other| (kind, other.weights)));
-    }
-    let mut table = solved.weights(&allocation.weights);
-    (table.key, table.title) =
-        ("alternatives".to_owned(), "The split at other tails, and under steadier measures".to_owned());
-    report.show(
-        others.iter().fold(table, |table, (key, weights)| {
-            table.with(key, Unit::Percent, exposure.snapshot.column(0.0, |row| weights[row]))
-        }),
-        20,
-    );
-    Ok(())
+        point => Err(Failure::Stopped(point.verdict.termination)),
+    };
+    let points: Vec<_> = tails.par_iter().map(point).collect();
+    let failure = points.iter().find_map(|point| point.clone().err());
+    Path { stretches: points.into_iter().map_while(std::result::Result::ok).collect(), failure }
 }
 
-fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) -> Result<()> {
+fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) {
     let Solved { exposure, problem, .. } = *solved;
     let tails: Vec<f64> =
         (0..CURVE_POINTS).map(|k| from * (to / from).powf(k as f64 / (CURVE_POINTS - 1) as f64)).collect();
     let exact =
         exposure.is_discrete() && !matches!(exposure.origin, Origin::Sampled(..)) && exposure.size() < 4_000_000;
-    let point = |&tail: &f64| {
-        let point = problem.at_tail(tail).solve()?;
-        Ok(Stretch { from: tail, to: tail, unique: point.unique != Some(false), weights: point.weights })
-    };
-    let path = solved.check(if exact { problem.path(from, to) } else { tails.par_iter().map(point).collect() })?;
+    let Path { stretches: path, failure } = if exact { problem.path(from, to) } else { curve(solved, &tails) };
+    if let Some(failure) = failure {
+        let end = percent("", path.last().map_or(from, |last| last.to));
+        report
+            .warnings
+            .push(format!("The path ends at a tail of {end}: at a wider one, {}.", answer::reason(&failure)));
+    }
     report.fact("path_is_exact", "", Unit::Text, exact);
     if !exact {
         report.notes.push(format!(
@@ -191,11 +158,11 @@ fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) -> Result<
     let table = Table::new("path", "The optimum by tail")
         .with("tail_from", Unit::Percent, path.iter().map(|stretch| stretch.from))
         .with("tail_to", Unit::Percent, path.iter().map(|stretch| stretch.to))
-        .with("risk_from", Unit::Percent, path.iter().map(|stretch| shortfall(stretch.from, stretch)))
-        .with("risk_to", Unit::Percent, path.iter().map(|stretch| shortfall(stretch.to, stretch)))
+        .with("risk_from", exposure.unit, path.iter().map(|stretch| shortfall(stretch.from, stretch)))
+        .with("risk_to", exposure.unit, path.iter().map(|stretch| shortfall(stretch.to, stretch)))
         .with(
             "expected_return",
-            Unit::Percent,
+            exposure.unit,
             path.iter().map(|stretch| exposure.law.expected_return(&stretch.weights)),
         )
         .with("unique", Unit::Text, path.iter().map(|stretch| stretch.unique))
@@ -220,12 +187,11 @@ fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) -> Result<
     if exact && path.len() <= 8 {
         // Where these curves cross is where the optimum jumps.
         let curve = |table: Table, (k, stretch): (usize, &Stretch)| {
-            table.with(&format!("stretch_{}", k + 1), Unit::Percent, tails.iter().map(|&tail| shortfall(tail, stretch)))
+            table.with(&format!("stretch_{}", k + 1), exposure.unit, tails.iter().map(|&tail| shortfall(tail, stretch)))
         };
         report.tables.push(path.iter().enumerate().fold(
             Table::new("path_shortfalls", "Each stretch's shortfall by tail").with("tail", Unit::Percent, &tails),
             curve,
         ));
     }
-    Ok(())
 }

@@ -1,19 +1,22 @@
 //! `obligor backtest`: walks through a CDS history, fitting and solving on the past alone.
 
-mod account;
+mod period;
+mod remarks;
 mod report;
 
+use std::ops::Range as Span;
 use std::path::PathBuf;
 
 use clap::Args;
-use obligor_portfolio::invest::{Goal, Problem};
+use obligor_credit::calendar::{add_days, add_months};
+use obligor_portfolio::backtest::{Account, Action, Event, History};
 use obligor_report::Report;
-use obligor_tables::{Date, Field, Panel};
+use obligor_tables::{Date, Field, Panel, Table};
 use rayon::prelude::*;
 
 use super::invest::Policy;
-use super::invest::universe::{Market, Needs, Universe};
-use super::{Run, answer};
+use super::invest::universe::Market;
+use super::{Run, trades};
 use crate::command::values;
 use crate::context::Context;
 use crate::error::{Result, bad_input};
@@ -21,10 +24,12 @@ use crate::input::columns::{Numbers, RECOVERY, Range, join};
 use crate::input::dependence::Dependence;
 use crate::input::history::SpreadHistory;
 use crate::input::mandate::Limits;
-use crate::input::snapshot::{Snapshot, only};
-use account::{Day, Event};
+use crate::input::snapshot::only;
+use period::{Period, Walk};
 
 const STRATEGIES: [&str; 4] = ["invest", "min-risk", "equal weights", "mean-variance"];
+/// This many periods are worked side by side.
+const BATCH: usize = 16;
 
 #[derive(Args, Clone, Debug)]
 pub struct Backtest {
@@ -53,162 +58,132 @@ impl Run for Backtest {
     const EXAMPLE: &'static str = "  obligor example fit-shocks --output-dir demo\n  obligor backtest demo/history.csv --every 28 --hazard-ratio 0.5 --output backtest.html";
 
     fn run(&self, context: &mut Context) -> Result<Report> {
-        if self.limits.holdings.is_some()
-            || self.limits.max_turnover.or(self.limits.trading_cost).is_some()
-            || self.dependence.history.is_some()
+        self.refuse_other_jobs_flags()?;
+        context.uses("from every bid-ask rate");
+        let table = only(&context.long_table("table", &context.main_path()?, "spread_5y", |_| true)?, context)?;
+        self.warn_of_unused_money(&table, context)?;
+        let history = SpreadHistory::new(Panel::new(&table, context.as_of())?, context)?;
+        let panel = &history.panel;
+        let events = self.events(panel, context)?;
+        let spans = self.spans(panel)?;
+        let walk = Walk { flags: self, history: &history, events: &events };
+        if context.part.is_some() {
+            walk.work_share(&spans, context);
+            return Ok(Report::default());
+        }
+        let periods = walk.work_all(&spans, context);
+        if let Some(Err(reason)) = periods.last().map(|last| &last.targets[0])
+            && periods.iter().all(|period| period.targets[0].is_err())
         {
+            return Err(bad_input(format!("`invest` failed on every date. On the last: {reason}")));
+        }
+        let trade_dates: Vec<Date> = spans.iter().map(|span| panel.dates[span.start]).collect();
+        remarks::gather(&trade_dates, &periods, context);
+        let history = History {
+            days: spans
+                .iter()
+                .zip(&periods)
+                .flat_map(|(span, period)| period.days(&panel.dates[span.clone()]))
+                .collect(),
+            events,
+            name_count: panel.names.len(),
+            discount_rate: self.market.conventions.discounting.rate,
+        };
+        let accounts: Vec<Account> = (0..STRATEGIES.len())
+            .into_par_iter()
+            .map(|strategy| history.follow(&actions(&periods, strategy)))
+            .collect();
+        let walked = report::Walked {
+            history: &history,
+            trade_dates: &trade_dates,
+            periods: &periods,
+            accounts: &accounts,
+            names: &panel.names,
+        };
+        Ok(walked.report(self.events.is_some(), context))
+    }
+}
+
+/// What a strategy does on every day.
+fn actions(periods: &[Period], strategy: usize) -> Vec<Action<'_>> {
+    let mut actions = Vec::new();
+    for period in periods {
+        actions.push(period.targets[strategy].as_ref().map_or(Action::Roll, |weights| Action::TradeTo(weights)));
+        actions.extend(std::iter::repeat_n(Action::Wait, period.day_count() - 1));
+    }
+    actions
+}
+
+impl Backtest {
+    fn refuse_other_jobs_flags(&self) -> Result<()> {
+        let has_holdings = self.limits.holdings.is_some() || self.limits.max_turnover.is_some();
+        if has_holdings || self.limits.trading_cost.is_some() || self.dependence.history.is_some() {
             return Err(bad_input(
                 "A backtest starts from cash, pays --bid-ask and fits to its own table. Leave out --holdings, --max-turnover, --trading-cost and --history.",
             ));
         }
-        context.uses("from every bid-ask rate");
-        let table = only(&context.long_table("table", &context.main_path()?, "spread_5y", |_| true)?, context)?;
-        let history = SpreadHistory::new(Panel::new(&table, context.as_of())?, context)?;
-        let (panel, events) = (&history.panel, self.events(&history.panel, context)?);
-        let (mut next, mut dates) =
-            (self.from.unwrap_or(obligor_credit::calendar::add_months(panel.dates[0], 12)), Vec::new());
+        Ok(())
+    }
+
+    fn warn_of_unused_money(&self, table: &Table, context: &mut Context) -> Result<()> {
+        if trades::has_lot_columns(table) {
+            context.warn("A backtest trades in any size, so the table's lot sizes were not used.");
+        }
+        if self.limits.amount.is_some() && table.find_key("minamount")?.or(table.find_key("maxamount")?).is_none() {
+            context.warn(
+                "--amount has no effect: a backtest follows a wealth of one, and the table has no bounds in money.",
+            );
+        }
+        Ok(())
+    }
+
+    /// The history's dates from each trade up to the next, or to the end.
+    fn spans(&self, panel: &Panel) -> Result<Vec<Span<usize>>> {
+        let mut next = self.from.unwrap_or(add_months(panel.dates[0], 12));
+        let mut starts = Vec::new();
         for (index, &date) in panel.dates.iter().enumerate() {
             if date >= next {
-                dates.push(index);
-                next = obligor_credit::calendar::add_days(date, self.every as i32);
+                starts.push(index);
+                next = add_days(date, self.every as i32);
             }
         }
-        if dates.len() < 3 {
-            return Err(table
+        if starts.len() < 3 {
+            return Err(panel
+                .table
                 .fault("it has fewer than three dates on which to trade. Give an earlier --from, or more history")
                 .into());
         }
-        let (names, threads) = (panel.names.len() as f64, rayon::current_num_threads().min(16) as f64);
+        let names = panel.names.len() as f64;
+        let covariances = 48.0 * names * names * rayon::current_num_threads().min(BATCH) as f64;
+        let quotes = 400.0 * names * (panel.dates.len() - starts[0]) as f64;
         crate::memory::check(
-            48.0 * names * names * threads + 1500.0 * names * dates.len() as f64,
-            "Keep fewer names, or give a larger --every",
+            covariances + quotes + 1500.0 * names * starts.len() as f64,
+            "Keep fewer names, or give a larger --every or a later --from",
         )?;
-        let mut days = Vec::new();
-        for chunk in dates.chunks(16) {
-            obligor_math::watch::progress("backtest", days.len() as f64, dates.len() as f64);
-            let day = |&index: &usize| {
-                let (mut own, key) = (context.branch(), panel.dates[index].to_string());
-                // The last date is always worked here, since its notes are the result's.
-                let known = context
-                    .finished
-                    .get(&key)
-                    .filter(|_| Some(&index) != dates.last())
-                    .and_then(|day| serde_json::from_value(day.clone()).ok());
-                (known.unwrap_or_else(|| self.day(&history, index, &events, &mut own)), key, own)
-            };
-            let mine: Vec<usize> =
-                chunk.iter().enumerate().filter(|(k, _)| context.is_mine(days.len() + k)).map(|pair| *pair.1).collect();
-            let mut solved = mine.par_iter().map(day).collect::<Vec<_>>();
-            if chunk.last() == dates.last() {
-                solved.last_mut().into_iter().for_each(|last| context.absorb(&last.2));
-            }
-            if context.part.is_some() {
-                context.finished.extend(solved.drain(..).map(|(day, key, _)| (key, serde_json::json!(day))));
-                days.resize(days.len() + chunk.len(), Day::default());
-            }
-            days.extend(solved.into_iter().map(|solved| solved.0));
-        }
-        if context.part.is_some() {
-            return Ok(Report::default());
-        } else if let Some(Err(reason)) = days.iter().all(|day| day.1[0].is_err()).then(|| &days[days.len() - 1].1[0]) {
-            return Err(bad_input(format!("`invest` failed on every date. On the last: {reason}")));
-        }
-        let dates: Vec<Date> = dates.iter().map(|&index| panel.dates[index]).collect();
-        let accounts = std::array::from_fn(|strategy| {
-            account::follow(
-                &dates,
-                &days,
-                strategy,
-                &events,
-                panel.names.len(),
-                self.market.conventions.discounting.rate,
-            )
-        });
-        Ok(report::build(&dates, &days, &accounts, &panel.names, self.events.is_some()))
+        let ends = starts[1..].iter().copied().chain([panel.dates.len()]);
+        Ok(starts.iter().zip(ends).map(|(&start, end)| start..end).collect())
     }
-}
 
-impl Backtest {
+    /// Those up to the history's last date.
     fn events(&self, panel: &Panel, context: &mut Context) -> Result<Vec<Event>> {
         let Some(path) = &self.events else { return Ok(Vec::new()) };
         let table = context.table("events", path, |table| table.has(Field::DATE))?;
-        let (column, dates, recoveries) = (
-            table.name_column()?,
-            table.required_dates(table.require(Field::DATE)?)?,
-            Numbers::read(&table, RECOVERY, Range::SHARE)?.all()?,
-        );
+        let column = table.name_column()?;
+        let dates = table.required_dates(table.require(Field::DATE)?)?;
+        let recoveries = Numbers::read(&table, RECOVERY, Range::SHARE)?.all()?;
         table.names(column)?;
-        (0..table.len())
-            .map(|row| {
-                Ok(Event {
-                    name: join(&panel.names, "the history", &table, row, column)?,
-                    date: dates[row],
-                    recovery: recoveries[row],
-                })
+        let event = |row: usize| {
+            Ok(Event {
+                name: join(&panel.names, "the history", &table, row, column)?,
+                date: dates[row],
+                recovery: recoveries[row],
             })
-            .collect()
-    }
-
-    fn day(&self, history: &SpreadHistory, index: usize, events: &[Event], context: &mut Context) -> Day {
-        let (panel, date) = (&history.panel, history.panel.dates[index]);
-        let universe = Snapshot::on(panel, index, context).and_then(|mut snapshot| {
-            let gone: Vec<Option<usize>> = events
-                .iter()
-                .filter(|event| event.date <= date)
-                .map(|event| snapshot.names.find(&panel.names[event.name]))
-                .collect();
-            snapshot.leave_out("a credit event", |row| !gone.contains(&Some(row)), context)?;
-            let universe = Universe::read(
-                snapshot,
-                &self.market,
-                Needs { yields: true, hazards: self.dependence.shocks.is_none() },
-                context,
-            )?;
-            if universe.curves.is_empty() {
-                Err(bad_input(
-                    "The table has yields and hazards, so its spreads are not read. Remove one of those columns.",
-                ))
-            } else {
-                Ok(universe)
-            }
-        });
-        let universe = match universe {
-            Ok(universe) => universe,
-            Err(fault) => return (Vec::new(), STRATEGIES.map(|_| Err(fault.0.to_string())).to_vec()),
         };
-        let (Universe { snapshot, issuers, hazards, .. }, Dependence { factors, loadings, shocks, .. }) =
-            (&universe, &self.dependence);
-        let mark = |row: usize| {
-            let curve = universe
-                .two_sided(row, &self.market)
-                .into_iter()
-                .map(|(tenor, quote)| [tenor, quote.bid, quote.ask])
-                .collect();
-            Some((panel.names.find(&snapshot.names[row])?, curve, universe.recoveries[row]))
-        };
-        let shocks = match factors.as_ref().or(loadings.as_ref()).or(shocks.as_ref()) {
-            Some(_) => self.dependence.read(snapshot, issuers, hazards.clone(), context),
-            None => self.dependence.fitted(history, Some(date), snapshot, issuers, hazards.clone(), context),
-        };
-        let mut problem = |goal: Goal| {
-            let mandate = self.limits.read(snapshot, Policy::bounds(goal), context)?;
-            self.policy.problem(goal, &universe, shocks.as_ref().map_err(Clone::clone)?, mandate, context)
-        };
-        let (utility, least_risk, count) = (problem(Goal::Utility), problem(Goal::MinimumRisk), snapshot.names.len());
-        let solve = |problem: Result<Problem>| match problem?
-            .solve(self.policy.tolerance)
-            .map_err(|failure| answer::fault(failure, &snapshot.names, answer::percent))?
-        {
-            found if found.gap <= self.policy.tolerance => Ok(found.weights),
-            found => Err(bad_input(format!("The search stopped with a gap of {:e}.", found.gap))),
-        };
-        let variance = utility.clone().and_then(|problem| {
-            problem.mean_variance().ok_or_else(|| bad_input("The default model has no mean-variance form."))
-        });
-        let targets = [solve(utility), solve(least_risk), Ok(vec![1.0 / count as f64; count]), solve(variance)];
-        (
-            (0..count).filter_map(mark).collect(),
-            targets.map(|target| target.map_err(|fault| fault.0.to_string())).to_vec(),
-        )
+        let events = (0..table.len()).map(event).collect::<Result<Vec<_>>>()?;
+        let end = panel.dates[panel.dates.len() - 1];
+        let (within, later): (Vec<Event>, Vec<Event>) = events.into_iter().partition(|event| event.date <= end);
+        let later: Vec<&String> = later.iter().map(|event| &panel.names[event.name]).collect();
+        context.warn_names(&format!("Credit events after the history ends on {end}, and so not counted"), &later);
+        Ok(within)
     }
 }

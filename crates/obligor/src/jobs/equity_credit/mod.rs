@@ -11,11 +11,12 @@ use obligor_credit::contagion::calibrate::Calibration;
 use obligor_credit::contagion::{Contract, Sampling, Valuation};
 use obligor_math::watch::progress;
 use obligor_portfolio::equity_credit::{Influences, Limited, Positions, Problem, Singular};
-use obligor_portfolio::limits::Side;
+use obligor_portfolio::limits::{LimitCheck, Mandate};
+use obligor_portfolio::lots::OwnLimits;
 use obligor_report::Report;
 use obligor_tables::{Field, Table, quoted};
 
-use super::trades::{self, Trades};
+use super::trades::{self, Book, Sides, Trades};
 use super::{Run, answer};
 use crate::command::values;
 use crate::context::Context;
@@ -178,9 +179,7 @@ impl EquityCredit {
         })?;
         let (mandate, is_limited) = self.limits.read(&day.snapshot, context)?;
         let best = match is_limited.then_some(&mandate) {
-            None => {
-                Limited { positions: problem.optimum(), growth: problem.best_growth(), gap: 0.0, usage: Vec::new() }
-            }
+            None => problem.unlimited(self.tolerance),
             Some(mandate) => {
                 context.uses("tolerance");
                 let names: Vec<String> = mandate.positions.iter().map(|position| position.name.clone()).collect();
@@ -201,40 +200,12 @@ impl EquityCredit {
             problem.influences(report::ROUNDS),
             (horizon, problem.expected_utility(horizon, seed)),
         );
-        let (intensities, free_growth, count) =
-            (problem.intensities.clone(), is_limited.then(|| problem.best_growth()), wealth.len());
-        let judge = |weights: &[f64]| {
-            let (diffusion, wealth) = problem.exposures(&Positions {
-                stocks: weights[..count].to_vec(),
-                notionals: weights[count..].iter().map(|sold| -sold).collect(),
-            });
-            let cushion = (
-                "cushion".to_owned(),
-                Side::AtLeast,
-                self.limits.cushion.unwrap_or(0.0),
-                wealth.iter().copied().fold(1.0, f64::min),
-            );
-            (Some(problem.growth_of(&diffusion, &wealth) - mandate.trading_cost(weights)), vec![cushion])
-        };
-        let weights: Vec<f64> = best
-            .positions
-            .stocks
-            .iter()
-            .copied()
-            .chain(best.positions.notionals.iter().map(|bought| -bought))
-            .collect();
-        let (mut trades, instrument) =
-            (Report::default(), |position: usize| (if position < count { trades::STOCK } else { trades::CDS }, 1.0));
-        Trades {
-            flags: &self.limits.limits,
-            snapshot: &day.snapshot,
-            mandate: &mandate,
-            weights: &weights,
-            instrument: &instrument,
-            judge: &judge,
-            cost_scale: 1.0,
-        }
-        .add(&mut trades, context)?;
+        let intensities = problem.intensities.clone();
+        let free_growth = is_limited.then(|| problem.best_growth());
+        let book = StocksAndCds { problem: &problem, mandate: &mandate, cushion: self.limits.cushion.unwrap_or(0.0) };
+        let mut trades = Report::default();
+        Trades { flags: &self.limits.limits, snapshot: &day.snapshot, book: &book, weights: &best.positions.weights() }
+            .add(&mut trades, context)?;
         Ok(Solved {
             day,
             calibration: None,
@@ -247,5 +218,35 @@ impl EquityCredit {
             utility,
             trades,
         })
+    }
+}
+
+struct StocksAndCds<'a> {
+    problem: &'a Problem<'a>,
+    mandate: &'a Mandate,
+    cushion: f64,
+}
+
+impl OwnLimits for StocksAndCds<'_> {
+    fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
+        vec![self.problem.cushion_check(&Positions::of_weights(weights), self.cushion)]
+    }
+
+    fn work(&self) -> usize {
+        self.mandate.positions.len().pow(2)
+    }
+}
+
+impl Book for StocksAndCds<'_> {
+    fn mandate(&self) -> &Mandate {
+        self.mandate
+    }
+
+    fn merit(&self, weights: &[f64]) -> Option<f64> {
+        Some(self.problem.growth_at(&Positions::of_weights(weights)) - self.mandate.trading_cost(weights))
+    }
+
+    fn sides(&self, position: usize) -> Sides {
+        if position < self.mandate.positions.len() / 2 { trades::STOCK } else { trades::CDS }
     }
 }

@@ -2,6 +2,8 @@
 
 use obligor_math::dense::Matrix;
 use obligor_math::vector::largest;
+use obligor_portfolio::Termination;
+use obligor_portfolio::verdict::Verdict;
 use obligor_report::{Report, Table, Unit, Value};
 use obligor_tables::listed;
 
@@ -39,26 +41,29 @@ impl Solved {
     }
 }
 
+/// Over all dates: the widest gap, and the first search, calibration or sampling that fell short.
+fn verdict(all: &[Solved], is_noisy: bool) -> Verdict {
+    let verdicts = || all.iter().map(|solved| &solved.best.verdict);
+    let calibrations = all.iter().filter_map(|solved| solved.calibration.as_ref()).map(|(_, fit)| fit.termination());
+    let terminations = verdicts().map(|verdict| verdict.termination).chain(calibrations);
+    Verdict {
+        termination: answer::first_shortfall(terminations.chain(is_noisy.then_some(Termination::StepLimit))),
+        gap: verdicts().map(|verdict| verdict.gap).fold(0.0, f64::max),
+        allowed_gap: verdicts().map(|verdict| verdict.allowed_gap).fold(0.0, f64::max),
+        discrepancies: verdicts().flat_map(|verdict| verdict.discrepancies.clone()).collect(),
+    }
+}
+
 pub fn build(all: &[Solved], flags: &EquityCredit) -> Report {
     let (solved, mut report) = (&all[all.len() - 1], Report::new("equity-credit", ""));
     let (Solved { day, best, influences, utility: (horizon, parts), .. }, worst) =
         (solved, |figure: fn(&Solved) -> f64| all.iter().map(figure).fold(0.0, f64::max));
-    let mut word = answer::status(
-        &mut report,
-        ("Expected growth of log wealth, a year", Unit::Percent),
-        best.growth,
-        worst(|solved| solved.best.gap),
-        flags.tolerance,
-    );
     let noisy = worst(Solved::error) > flags.standard_error;
-    if noisy || all.iter().any(|solved| solved.calibration.as_ref().is_some_and(|fit| !fit.1.converged)) {
-        (report.facts[0].value, word) = ("stopped".into(), "Best found");
-        report.warnings.extend(noisy.then(|| {
-            format!(
-                "Sampling stopped at a standard error of {}. Raise --max-samples.",
-                Unit::BasisPoints.show(worst(Solved::error))
-            )
-        }));
+    let label = ("Expected growth of log wealth, a year", Unit::Percent);
+    let word = answer::status(&mut report, label, best.growth, &verdict(all, noisy));
+    if noisy {
+        let error = Unit::BasisPoints.show(worst(Solved::error));
+        report.warnings.push(format!("Sampling stopped at a standard error of {error}. Raise --max-samples."));
     }
     let (gross, least) = (Unit::Plain.show(solved.gross()), Unit::Percent.show(solved.least_wealth()));
     report.headline = format!(

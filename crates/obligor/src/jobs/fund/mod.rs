@@ -10,10 +10,11 @@ use std::time::Duration;
 use clap::Args;
 use obligor_credit::term_structure::Probability;
 use obligor_portfolio::fund::{Account, Check, Outcomes, Plan, Problem, Search};
-use obligor_portfolio::limits::Side;
+use obligor_portfolio::limits::{LimitCheck, Mandate};
+use obligor_portfolio::lots::OwnLimits;
 use obligor_report::{Report, Unit};
 
-use super::trades::{self, Trades};
+use super::trades::{self, Book, Sides, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -148,7 +149,6 @@ impl Run for Fund {
         let mut funding = match solve(&problem)? {
             Search::Found(funding) => funding,
             Search::Impossible => return Err(impossible(&problem, &steps, budget)),
-            Search::OutOfTime => return Err(Fault(Error::Infeasible("No portfolio within the shortfall limits was found in the time, though one may exist. Raise --time-limit or --budget, or give fewer --samples.".to_owned()))),
         };
         for round in (1..=MOST_ROUNDS).take_while(|_| self.tighten) {
             let (check, mut tighter) =
@@ -162,8 +162,9 @@ impl Run for Fund {
             {
                 break;
             }
-            let Search::Found(found) = solve(&tighter)? else {
-                context.warn("The limits could be tightened no further: no portfolio met the next round's.");
+            let Ok(Search::Found(found)) = tighter.solve() else {
+                context
+                    .warn("The limits could be tightened no further: no portfolio was found within the next round's.");
                 break;
             };
             context.note("The limits were tightened, so the gap and prices are those of the tighter problem. The last check used draws that the tightening never saw.");
@@ -180,34 +181,46 @@ impl Run for Fund {
             check: &check,
             budget,
         };
-        let judge = |weights: &[f64]| {
-            let moments = limits.iter().map(|limit| {
-                (
-                    limit.name.clone(),
-                    Side::AtMost,
-                    limit.level,
-                    limit.moment(&outcomes.account(limit.account, limit.date, weights)),
-                )
-            });
-            (
-                Some(budget * problem.objective(weights)),
-                moments
-                    .chain([("min-cash".to_owned(), Side::AtLeast, self.min_cash, 1.0 - weights.iter().sum::<f64>())])
-                    .collect(),
-            )
-        };
-        let (mut report, instrument) = (solved.report(self.tighten), |bond: usize| (trades::BOND, prices[bond]));
-        Trades {
-            flags: &flags,
-            snapshot: &universe.snapshot,
-            mandate: &mandate,
-            weights: &funding.weights,
-            instrument: &instrument,
-            judge: &judge,
-            cost_scale: 1.0,
-        }
-        .add(&mut report, context)?;
+        let mut report = solved.report(self.tighten);
+        // Trades are held to the limits as the user gave them.
+        let book = Bonds { problem: Problem { limits: limits.clone(), ..problem.clone() }, prices: &prices, budget };
+        Trades { flags: &flags, snapshot: &universe.snapshot, book: &book, weights: &funding.weights }
+            .add(&mut report, context)?;
         Ok(report)
+    }
+}
+
+struct Bonds<'a> {
+    problem: Problem<'a>,
+    prices: &'a [f64],
+    budget: f64,
+}
+
+impl OwnLimits for Bonds<'_> {
+    fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
+        self.problem.checks(weights)
+    }
+
+    fn work(&self) -> usize {
+        self.problem.limits.len() * self.problem.outcomes.count * self.prices.len()
+    }
+}
+
+impl Book for Bonds<'_> {
+    fn mandate(&self) -> &Mandate {
+        self.problem.mandate
+    }
+
+    fn merit(&self, weights: &[f64]) -> Option<f64> {
+        Some(self.budget * self.problem.objective(weights))
+    }
+
+    fn sides(&self, _: usize) -> Sides {
+        trades::BOND
+    }
+
+    fn price(&self, bond: usize) -> f64 {
+        self.prices[bond]
     }
 }
 

@@ -32,8 +32,7 @@ impl Solved<'_> {
             &mut report,
             ("Expected final value, before liabilities", Unit::Money),
             objective,
-            budget * funding.gap,
-            self.problem.tolerance * objective.abs(),
+            &funding.verdict.scaled(budget),
         );
         let (held, cash) = (
             funding.weights.iter().filter(|weight| **weight != 0.0).count(),

@@ -1,6 +1,5 @@
 //! The bonds that may be bought, joined to the model.
 
-use obligor_credit::nelson_siegel::ZeroCurve;
 use obligor_credit::term_structure::Drift;
 use obligor_portfolio::fund::Holding;
 use obligor_tables::{Date, Field, Names, listed, quoted};
@@ -11,6 +10,7 @@ use crate::input::bond_model::BondModel;
 use crate::input::bonds::Conventions;
 use crate::input::columns::{ISSUER, MATURITY};
 use crate::input::snapshot::Snapshot;
+use crate::jobs::fit_curve::riskless_curve;
 
 pub struct Universe {
     pub snapshot: Snapshot,
@@ -77,7 +77,7 @@ impl Universe {
                     "--fit-curve needs the prices of four riskless bonds. Add some, or leave the flag out.",
                 ));
             }
-            file.model.rates.drift = Drift::Fitted(ZeroCurve::fit(&riskless, 4).0);
+            file.model.rates.drift = Drift::Fitted(riskless_curve(&riskless, context)?);
         }
         let (model, longest) = (&file.model, quotes.rows.iter().map(|quote| quote.bond.maturity()).fold(1.0, f64::max));
         let curves: Vec<_> = model.issuers.iter().map(|issuer| issuer.spread_curve(longest)).collect();

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use obligor_credit::recovery::{BetaLaw, Loss, Losses};
+use obligor_math::correlation::NEGATIVE_ROUNDING;
 use obligor_math::solver::Curvature;
 use obligor_tables::{Field, quoted};
 
@@ -53,13 +54,13 @@ impl Diffusion {
             covariance.rows.push(moving.iter().map(|&row| (row, self.correlation.sqrt() * volatilities[row])));
             return Ok(Some(covariance));
         };
-        let matrix = correlations::read(
+        let correlations = correlations::read(
             path,
             &moving.iter().map(|&row| snapshot.names[row].clone()).collect::<Vec<_>>(),
             context,
         )?;
         let mut covariance = Curvature::diagonal(vec![0.0; volatilities.len()]);
-        for root in matrix.square_root(1e-14) {
+        for root in correlations.matrix().square_root(NEGATIVE_ROUNDING) {
             covariance.rows.push(
                 moving
                     .iter()

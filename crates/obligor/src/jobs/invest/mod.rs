@@ -6,11 +6,12 @@ mod report;
 pub mod universe;
 
 use clap::Args;
-use obligor_portfolio::invest::{Goal, Problem};
-use obligor_portfolio::limits::{Mandate, Side};
+use obligor_portfolio::invest::{Goal, Problem, wealth_after_defaults};
+use obligor_portfolio::limits::{LimitCheck, Mandate};
+use obligor_portfolio::lots::OwnLimits;
 use obligor_report::{Report, Unit};
 
-use super::trades::{self, Trades};
+use super::trades::{self, Book, Sides, Trades};
 use super::{Run, answer};
 use crate::command::values::{self, one_of};
 use crate::context::Context;
@@ -107,9 +108,9 @@ impl Run for Invest {
             universe::Needs { yields: self.objective == Goal::Utility, hazards: self.dependence.shocks.is_none() };
         let universe = Universe::read(Snapshot::read(context)?, &self.market, needs, context)?;
         let shocks = self.dependence.read(&universe.snapshot, &universe.issuers, universe.hazards.clone(), context)?;
-        let mandate = self.limits.read(&universe.snapshot, Policy::bounds(self.objective), context)?;
-        let mut problem = self.policy.problem(self.objective, &universe, &shocks, mandate, context)?;
-        let defaulted = self.apply_defaults(&universe, &mut problem, context)?;
+        let defaulted = universe.rows_of("--defaulted", &self.defaulted)?;
+        let (limits, mandate) = self.after_defaults(&universe, &defaulted, context)?;
+        let problem = self.policy.problem(self.objective, &universe, &shocks, mandate, context)?;
         let (tolerance, fault) =
             (self.policy.tolerance, |failure| answer::fault(failure, &universe.snapshot.names, answer::percent));
         let portfolio = match self.ascent.settings(&problem, context)? {
@@ -117,70 +118,89 @@ impl Run for Invest {
             None => problem.solve(tolerance),
         }
         .map_err(fault)?;
-        let mut report = report::build(
-            &report::Solved { universe: &universe, shocks: &shocks, problem: &problem, defaulted },
-            &portfolio,
-            tolerance,
-        );
-        let judge = |weights: &[f64]| {
-            let sign = if self.objective == Goal::Utility { 1.0 } else { -1.0 };
-            let mut checks =
-                vec![("cushion".to_owned(), Side::AtLeast, problem.cushion, 1.0 - problem.worst_loss(weights))];
-            checks.extend((sign < 0.0).then(|| trades::fully_invested(weights)));
-            (problem.objective(weights).map(|objective| sign * objective), checks)
+        let solved = report::Solved {
+            universe: &universe,
+            shocks: &shocks,
+            problem: &problem,
+            defaulted,
+            amount: limits.amount,
+            holding_period: self.policy.holding_period,
         };
-        let instrument = |_| (if universe.curves.is_empty() { trades::BOND } else { trades::CDS }, 1.0);
-        let (snapshot, mandate, cost_scale) = (&universe.snapshot, &problem.mandate, self.policy.holding_period);
-        Trades {
-            flags: &self.limits,
-            snapshot,
-            mandate,
-            weights: &portfolio.weights,
-            instrument: &instrument,
-            judge: &judge,
-            cost_scale,
-        }
-        .add(&mut report, context)?;
+        let mut report = report::build(&solved, &portfolio);
+        Trades { flags: &limits, snapshot: &universe.snapshot, book: &solved, weights: &portfolio.weights }
+            .add(&mut report, context)?;
         if !self.sweep.is_empty() {
             let portfolios = problem.sweep(&self.sweep, tolerance).map_err(fault)?;
-            report::add_sweep(&mut report, &universe.snapshot, &problem, &self.sweep, &portfolios, tolerance);
+            report::add_sweep(&mut report, &universe.snapshot, &problem, &self.sweep, &portfolios);
         }
         Ok(report)
     }
 }
 
 impl Invest {
-    /// Closes the positions of defaulted issuers, and marks their rows. The survivors' model is the same one, since it
-    /// has no memory (remark 2.7).
-    fn apply_defaults(&self, universe: &Universe, problem: &mut Problem, context: &mut Context) -> Result<Vec<bool>> {
-        let defaulted = universe.rows_of("--defaulted", &self.defaulted)?;
-        let positions = &mut problem.mandate.positions;
-        let lost: f64 = (0..positions.len())
-            .filter(|&row| defaulted[row])
-            .map(|row| positions[row].holding * (1.0 - universe.recoveries[row]))
-            .sum();
-        if lost >= 1.0 {
+    /// The limits and the mandate on the wealth that the defaults leave, with their positions closed.
+    /// The survivors' model is the same one, since it has no memory (remark 2.7).
+    fn after_defaults(
+        &self,
+        universe: &Universe,
+        defaulted: &[bool],
+        context: &mut Context,
+    ) -> Result<(Limits, Mandate)> {
+        let snapshot = &universe.snapshot;
+        let holdings = self.limits.read_holdings(snapshot, &[], context)?;
+        let wealth =
+            holdings.as_ref().map_or(1.0, |holdings| wealth_after_defaults(holdings, &universe.recoveries, defaulted));
+        if wealth <= 0.0 {
             return Err(bad_input(format!(
                 "--defaulted: the holdings lose {} of wealth on these defaults, so nothing is left to invest.",
-                Unit::Percent.show(lost)
+                Unit::Percent.show(1.0 - wealth)
             )));
-        } else if lost != 0.0 {
+        } else if wealth != 1.0 {
             context.note(format!(
-                "The defaults changed wealth by {}. Holdings and weights are shares of what is left.",
-                Unit::Percent.show(-lost)
+                "The defaults changed wealth by {}. Holdings, weights and amounts are of what is left.",
+                Unit::Percent.show(wealth - 1.0)
             ));
         }
-        for (position, &defaulted) in positions.iter_mut().zip(&defaulted) {
-            position.holding /= 1.0 - lost;
-            if defaulted {
-                position.close();
-            }
-        }
+        let limits = Limits { amount: self.limits.amount.map(|amount| amount * wealth), ..self.limits.clone() };
+        let holdings = holdings.map(|holdings| holdings.iter().map(|holding| holding / wealth).collect());
+        let mut mandate =
+            limits.stated(context)?.mandate(snapshot, Policy::bounds(self.objective), holdings, context)?;
+        let rows: Vec<usize> = (0..defaulted.len()).filter(|&row| defaulted[row]).collect();
+        rows.iter().for_each(|&row| mandate.positions[row].close());
         context.note_names(
             "Defaulted, and so not held",
-            &positions.iter().zip(&defaulted).filter(|pair| *pair.1).map(|pair| &pair.0.name).collect::<Vec<_>>(),
+            &rows.iter().map(|&row| &snapshot.names[row]).collect::<Vec<_>>(),
         );
-        Ok(defaulted)
+        Ok((limits, mandate))
+    }
+}
+
+impl OwnLimits for report::Solved<'_> {
+    fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
+        self.problem.checks(weights)
+    }
+
+    fn work(&self) -> usize {
+        10 * self.problem.yields.len()
+    }
+}
+
+impl Book for report::Solved<'_> {
+    fn mandate(&self) -> &Mandate {
+        &self.problem.mandate
+    }
+
+    fn merit(&self, weights: &[f64]) -> Option<f64> {
+        let objective = self.problem.objective(weights)?;
+        Some(if self.problem.goal == Goal::Utility { objective } else { -objective })
+    }
+
+    fn sides(&self, _: usize) -> Sides {
+        if self.universe.curves.is_empty() { trades::BOND } else { trades::CDS }
+    }
+
+    fn holding_period(&self) -> f64 {
+        self.holding_period
     }
 }
 

@@ -1,6 +1,6 @@
 //! What `invest` reports. Every figure is computed afresh from the final weights.
 
-use obligor_portfolio::invest::{Goal, Portfolio, Problem};
+use obligor_portfolio::invest::{CUSHION, Goal, Portfolio, Problem};
 use obligor_portfolio::limits::Measure;
 use obligor_report::{Report, Table, Unit, Value};
 
@@ -15,6 +15,9 @@ pub struct Solved<'a> {
     pub shocks: &'a Shocks,
     pub problem: &'a Problem,
     pub defaulted: Vec<bool>,
+    /// The wealth in money, after any defaults.
+    pub amount: Option<f64>,
+    pub holding_period: f64,
 }
 
 fn total(measure: Measure, weights: impl IntoIterator<Item = f64>) -> f64 {
@@ -27,30 +30,18 @@ fn carry(problem: &Problem, weights: &[f64]) -> (f64, f64) {
     (sum(&|row| problem.yield_of(row, weights[row])), sum(&|row| problem.expected_loss(row)))
 }
 
-pub fn build(solved: &Solved, portfolio: &Portfolio, tolerance: f64) -> Report {
+pub fn build(solved: &Solved, portfolio: &Portfolio) -> Report {
     let (Solved { universe, problem, .. }, weights) = (solved, &portfolio.weights);
     let mut report = Report::new("invest", "");
     let label =
         if problem.goal == Goal::Utility { "Certainty-equivalent return a year" } else { "Cost of risk a year" };
     let worst_loss = problem.worst_loss(weights);
-    let inside = worst_loss <= 1.0 - problem.cushion + 1e-9;
-    let word = answer::status(
-        &mut report,
-        (label, Unit::Percent),
-        portfolio.objective,
-        portfolio.gap,
-        if inside { tolerance } else { 0.0 },
-    );
+    let inside = problem.checks(weights).iter().all(|check| check.name != CUSHION || check.is_met());
+    let word = answer::status(&mut report, (label, Unit::Percent), portfolio.objective, &portfolio.verdict);
     if !inside {
         report.warnings.push(format!(
             "The weights are outside the cushion: one default event can take {}.",
             Unit::Percent.show(worst_loss)
-        ));
-    }
-    if problem.mandate.breach(weights) > 1e-9 {
-        report.warnings.push(format!(
-            "The weights break a bound or limit by {}.",
-            Unit::Percent.show(problem.mandate.breach(weights))
         ));
     }
     let count = |sign: f64| weights.iter().filter(|weight| sign * **weight > 0.0).count();
@@ -98,12 +89,19 @@ pub fn build(solved: &Solved, portfolio: &Portfolio, tolerance: f64) -> Report {
         report.fact("turnover", "Turnover", Unit::Percent, turnover);
         report.fact("trading_cost", "Trading cost a year", Unit::Percent, problem.mandate.trading_cost(weights));
     }
+    if let Some(amount) = solved.amount {
+        let expected_return = universe.has_yields.then_some(amount * (earned - expected_loss));
+        report.fact("amount", "Wealth", Unit::Money, amount);
+        report.fact("expected_return_amount", "Expected return, in money", Unit::Money, expected_return);
+        report.fact("expected_loss_amount", "Expected loss, in money", Unit::Money, amount * expected_loss);
+        report.fact("worst_loss_amount", "Worst loss, in money", Unit::Money, amount * worst_loss);
+    }
     report.fact("steps", "", Unit::Plain, portfolio.steps);
 
     let sectors = Groups::read(&universe.snapshot.table, SECTOR).unwrap_or_default();
     let positions = positions(solved, weights, &sectors);
     for (title, sign) in [("Largest longs", 1.0), ("Largest shorts", -1.0)] {
-        let columns = ["name", "sector", "weight", "yield", "hazard", "expected_return", "loss_on_default"];
+        let columns = ["name", "sector", "weight", "amount", "yield", "hazard", "expected_return", "loss_on_default"];
         report.view(positions.top(title, &positions.ranked("weight", |weight| sign * weight), 10, &columns));
     }
     report.tables.push(positions);
@@ -170,6 +168,12 @@ fn positions(solved: &Solved, weights: &[f64], sectors: &Groups) -> Table {
             snapshot.column(0.0, |row| weights[row] * (1.0 - universe.recoveries[row])),
         )
         .with("left_out", Unit::Text, reasons)
+        .with_if(
+            solved.amount.is_some(),
+            "amount",
+            Unit::Money,
+            snapshot.column(0.0, |row| solved.amount.map(|amount| amount * weights[row])),
+        )
 }
 
 /// Long, short, net and gross for each group.
@@ -198,7 +202,6 @@ pub fn add_sweep(
     problem: &Problem,
     risk_aversions: &[f64],
     portfolios: &[Portfolio],
-    tolerance: f64,
 ) {
     let each = |value: &dyn Fn(&[f64]) -> f64| {
         portfolios.iter().map(|portfolio| value(&portfolio.weights)).collect::<Vec<_>>()
@@ -206,7 +209,7 @@ pub fn add_sweep(
     let table = Table::new("sweep", "By risk aversion")
         .with("risk_aversion", Unit::Plain, risk_aversions)
         .with("objective", Unit::Percent, portfolios.iter().map(|portfolio| portfolio.objective))
-        .with("gap", Unit::Plain, portfolios.iter().map(|portfolio| portfolio.gap))
+        .with("gap", Unit::Plain, portfolios.iter().map(|portfolio| portfolio.verdict.gap))
         .with("held", Unit::Plain, each(&|weights| weights.iter().filter(|weight| **weight != 0.0).count() as f64))
         .with("long", Unit::Percent, each(&|weights| total(Measure::Long, weights.iter().copied())))
         .with("short", Unit::Percent, each(&|weights| total(Measure::Short, weights.iter().copied())))
@@ -218,7 +221,7 @@ pub fn add_sweep(
         snapshot.positions().with("weight", Unit::Percent, snapshot.column(0.0, |row| portfolio.weights[row]))
     };
     report.tables.push(table.with("positions", Unit::Text, portfolios.iter().map(positions)));
-    if portfolios.iter().any(|portfolio| portfolio.gap > tolerance) {
-        report.warnings.push("Some points of the sweep stopped short of the tolerance; see their gaps.".to_owned());
+    if portfolios.iter().any(|portfolio| !portfolio.verdict.is_optimal()) {
+        report.warnings.push("Some points of the sweep are not proved optimal; see their gaps.".to_owned());
     }
 }

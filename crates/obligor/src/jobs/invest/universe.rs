@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use obligor_credit::cds;
+use obligor_credit::hazard::{Estimate, Source};
 use obligor_credit::quotes::{Quote, implied_hazard, interpolate, roll_down_yields};
 use obligor_portfolio::invest::Yields;
 use obligor_tables::Field;
@@ -115,17 +116,6 @@ impl Universe {
         self.snapshot.table.cell_fault(row, quoted.column, problem).into()
     }
 
-    /// A row's curve with a bid and an ask at each tenor. A tenor with only a mid takes the five-year quote's
-    /// relative distance.
-    pub fn two_sided(&self, row: usize, market: &Market) -> Vec<(f64, Quote)> {
-        let five = quotes::at(&self.curves[row], 5.0).filter(|quoted| quoted.two_sided);
-        let distance = five.map_or(market.bid_ask, |five| (five.spread.ask - five.spread.bid) / five.spread.mid());
-        self.curves[row]
-            .iter()
-            .map(|q| (q.tenor, if q.two_sided { q.spread } else { Quote::around(q.spread.mid(), distance) }))
-            .collect()
-    }
-
     fn quoted_yields(&self, market: &Market, context: &mut Context) -> Result<Vec<Yields>> {
         context.uses("yield-rule");
         if self.curves.iter().any(|curve| quotes::at(curve, 5.0).is_some_and(|five| !five.two_sided)) {
@@ -137,7 +127,7 @@ impl Universe {
             .transpose()?;
         let (mut yields, mut remarks) = (Vec::new(), [Vec::new(), Vec::new(), Vec::new()]);
         for (row, &recovery) in self.recoveries.iter().enumerate() {
-            let curve = self.two_sided(row, market);
+            let curve = quotes::two_sided(&self.curves[row], market.bid_ask);
             let five = interpolate(&curve, 5.0).unwrap_or(curve[0].1);
             let (four, remark) = match (interpolate(&curve, 4.0), curve.iter().find(|(tenor, _)| *tenor > 5.0)) {
                 (Some(four), _) => (four, quotes::at(&self.curves[row], 4.0).is_none().then_some(0)),
@@ -212,45 +202,27 @@ impl Universe {
         rows.iter().map(hazard).collect()
     }
 
-    /// By issuer: its stated hazard, else its rating's, else a multiple of the implied one.
+    /// By issuer: from stated hazards, else from ratings, else a multiple of the implied ones.
     fn real_hazards(&self, market: &Market, context: &mut Context) -> Result<Vec<f64>> {
-        let (table, issuers) = (&self.snapshot.table, &self.issuers);
+        let table = &self.snapshot.table;
         let column = Numbers::rates(table, HAZARD, Range(0.0, 1000.0), 1.0)?;
-        let stated = column
-            .column
-            .map_or(Ok(vec![None; issuers.names.len()]), |place| issuers.agreed(table, place, &column.values))?;
-        let mut by_row: Vec<Option<f64>> = issuers.of_row.iter().map(|&issuer| stated[issuer]).collect();
-        if let Some(path) = market.ratings.as_ref().filter(|_| by_row.contains(&None)) {
-            by_row
-                .iter_mut()
-                .zip(ratings::hazards(table, path, 5.0, context)?)
-                .for_each(|(hazard, rated)| *hazard = hazard.or(rated));
+        let mut estimates = vec![None; table.len()];
+        Source::Stated.fill(&mut estimates, &column.values);
+        if let Some(path) = market.ratings.as_ref().filter(|_| !self.rows_with_no_hazard(&estimates).is_empty()) {
+            Source::Rating.fill(&mut estimates, &ratings::hazards(table, path, 5.0, context)?);
         }
-        let unknown: Vec<usize> = issuers
-            .rows
-            .iter()
-            .filter(|rows| rows.iter().all(|&row| by_row[row].is_none()))
-            .flatten()
-            .copied()
-            .collect();
+        let unknown = self.rows_with_no_hazard(&estimates);
         if let Some(&row) = unknown.first() {
             if self.curves.is_empty() && market.ratings.is_some() {
-                return Err(table
-                    .row_fault(
-                        row,
-                        format!(
-                            "`{}` has no hazard, and its rating is not in --ratings. Give one of them",
-                            self.snapshot.names[row]
-                        ),
-                    )
-                    .into());
+                let problem =
+                    format!("`{}` has no hazard, and its rating is not in --ratings", self.snapshot.names[row]);
+                return Err(table.row_fault(row, format!("{problem}. Give one of them")).into());
             } else if self.curves.is_empty() {
                 column.get(row)?;
             }
-            unknown
-                .iter()
-                .zip(self.implied_hazards(&unknown, market, context)?)
-                .for_each(|(&row, implied)| by_row[row] = Some(market.hazard_ratio * implied));
+            for (&row, implied) in unknown.iter().zip(self.implied_hazards(&unknown, market, context)?) {
+                estimates[row] = Some(Estimate { hazard: market.hazard_ratio * implied, source: Source::Spread });
+            }
             if column.exists() || market.ratings.is_some() {
                 let names: Vec<&String> = unknown.iter().map(|&row| &self.snapshot.names[row]).collect();
                 context.note_names("No real-world hazard, so the implied one times --hazard-ratio", &names);
@@ -258,20 +230,13 @@ impl Universe {
                 context.note("Hazards are those that the spreads imply, so only a curve's slope gives an expected return. Give --hazard-ratio, --ratings or a column `hazard` for your own view.");
             }
         }
-        let known = |rows: &Vec<usize>| rows.iter().filter_map(|&row| by_row[row]).collect::<Vec<f64>>();
-        let mixed = issuers
-            .names
-            .iter()
-            .zip(&issuers.rows)
-            .filter(|(_, rows)| known(rows).windows(2).any(|pair| pair[0] != pair[1]));
-        context.note_names(
-            "Issuers whose instruments give different hazards, of which the mean was taken",
-            &mixed.map(|(name, _)| name).collect::<Vec<_>>(),
-        );
-        let mean = |hazards: Vec<f64>| {
-            hazards[0] + hazards.iter().map(|hazard| hazard - hazards[0]).sum::<f64>() / hazards.len() as f64
-        };
-        Ok(issuers.rows.iter().map(known).map(mean).collect())
+        Ok(self.issuers.hazards(&estimates, context).into_iter().flatten().collect())
+    }
+
+    /// Those of the issuers none of whose rows has an estimate.
+    fn rows_with_no_hazard(&self, estimates: &[Option<Estimate>]) -> Vec<usize> {
+        let unknown = self.issuers.rows.iter().filter(|rows| rows.iter().all(|&row| estimates[row].is_none()));
+        unknown.flatten().copied().collect()
     }
 }
 
