@@ -81,16 +81,7 @@ impl Distribution<'_> {
                 let total = self.expect(weight);
                 Tilted { value: level, weights: self.weighted(|loss| weight(loss) / total) }
             }
-            RiskMeasure::Variance => {
-                // Centred twice, so that the slopes sum to zero even where the variance is all rounding.
-                let mean = self.expect(|loss| loss);
-                let remainder = self.expect(|loss| loss - mean);
-                let deviation = |loss: f64| loss - mean - remainder;
-                Tilted {
-                    value: self.expect(|loss| deviation(loss).powi(2)),
-                    weights: self.weighted(|loss| 2.0 * deviation(loss)),
-                }
-            }
+            RiskMeasure::Variance => self.variance(),
             RiskMeasure::LowerMoment { order, target } => {
                 let slope = |loss: f64| {
                     if loss + target > 0.0 { f64::from(order) * (loss + target).powi(order - 1) } else { 0.0 }
@@ -115,6 +106,19 @@ impl Distribution<'_> {
 
     fn tie_width(&self) -> f64 {
         TIE * self.expect(f64::abs)
+    }
+
+    /// Measured from the likeliest scenario's loss. From the mean, a certain loss would keep some
+    /// rounding as its deviation, and slopes that do not sum to zero are no tangent.
+    fn variance(&self) -> Tilted {
+        let likeliest = (0..self.losses.len()).max_by(|&a, &b| self.probabilities[a].total_cmp(&self.probabilities[b]));
+        let origin = likeliest.map_or(0.0, |scenario| self.losses[scenario]);
+        let mean = self.expect(|loss| loss - origin);
+        let deviation = |loss: f64| loss - origin - mean;
+        Tilted {
+            value: self.expect(|loss| deviation(loss).powi(2)),
+            weights: self.weighted(|loss| 2.0 * deviation(loss)),
+        }
     }
 
     fn certainty_equivalent(&self, aversion: f64) -> Tilted {
@@ -201,4 +205,11 @@ fn a_near_tie_at_the_quantile_counts_once_at_any_scale() {
             assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-15, "{weights:?} at {scale}");
         }
     }
+}
+
+#[test]
+fn a_certain_loss_has_no_variance_and_no_slope() {
+    let at = Distribution { losses: vec![-0.9884037936399415; 74], probabilities: &[1.0 / 74.0; 74] };
+    let Tilted { value, weights } = at.tilted(&RiskMeasure::Variance);
+    assert_eq!((value, weights), (0.0, vec![0.0; 74]));
 }
