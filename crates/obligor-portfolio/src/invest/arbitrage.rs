@@ -10,6 +10,9 @@ const PROTECTION_WEIGHT: f64 = 1e-6;
 
 impl Problem {
     pub(super) fn arbitrage(&self, layout: &Layout) -> Option<Vec<f64>> {
+        if layout.programme.columns[..layout.pieces.all().len()].iter().all(Variable::is_bounded) {
+            return None;
+        }
         let mut programme: Programme = layout.programme.clone();
         for (column, piece) in programme.columns.iter_mut().zip(layout.pieces.all()) {
             column.cost -= (1.0 - PROTECTION_WEIGHT) * self.expected_loss(piece.coordinate);

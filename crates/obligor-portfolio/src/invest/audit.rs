@@ -2,9 +2,8 @@
 //!
 //! With few issuers held and fixed recoveries, the pain is the paper's own sum over their default
 //! sets (equation 12), which shares nothing with the quadrature. A larger book has no such sum, so
-//! its pain is integrated once more from the weights.
+//! its pain is the quadrature's at those weights.
 
-use obligor_math::solver::Concave;
 use obligor_math::vector::dot;
 
 use super::objective::Risk;
@@ -41,7 +40,7 @@ impl Problem {
     /// `error` is the quadrature's estimate of its own.
     pub(super) fn audit(&self, risk: &mut Risk, weights: &[f64], error: f64) -> Audit {
         // Where a default takes all wealth there is no objective, and the NaN fails the check.
-        let integrated = risk.evaluate(weights).map_or(f64::NAN, |evaluation| evaluation.value);
+        let integrated = risk.value(weights).unwrap_or(f64::NAN);
         let smooth_part = match self.summed_pain(weights, risk.risk_aversion) {
             Some(pain) => {
                 let variance =

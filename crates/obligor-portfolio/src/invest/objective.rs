@@ -10,12 +10,22 @@ pub struct Risk<'a> {
     pub pain: Pain<'a>,
     covariance: Option<&'a Curvature>,
     pub risk_aversion: f64,
+    /// The last weights evaluated at the present fineness, and their value.
+    latest: Option<(Vec<f64>, f64)>,
 }
 
 impl<'a> Risk<'a> {
     pub fn new(problem: &'a Problem, risk_aversion: f64) -> Self {
         let pain = Pain::new(&problem.model, &problem.losses, risk_aversion);
-        Self { pain, covariance: problem.covariance.as_ref(), risk_aversion }
+        Self { pain, covariance: problem.covariance.as_ref(), risk_aversion, latest: None }
+    }
+
+    /// Integrates again only for weights other than the last.
+    pub fn value(&mut self, weights: &[f64]) -> Option<f64> {
+        match &self.latest {
+            Some((known, value)) if known == weights => Some(*value),
+            _ => self.evaluate(weights).map(|evaluation| evaluation.value),
+        }
     }
 }
 
@@ -27,6 +37,7 @@ impl Concave for Risk<'_> {
             evaluation.value -= 0.5 * self.risk_aversion * dot(weights, &pull);
             add_scaled(&mut evaluation.gradient, -self.risk_aversion, &pull);
         }
+        self.latest = Some((weights.to_vec(), evaluation.value));
         Some(evaluation)
     }
 
@@ -43,6 +54,8 @@ impl Concave for Risk<'_> {
     }
 
     fn refine(&mut self) -> bool {
-        self.pain.refine()
+        let is_finer = self.pain.refine();
+        self.latest.take_if(|_| is_finer);
+        is_finer
     }
 }
