@@ -49,7 +49,7 @@ struct Residuals {
 }
 
 pub fn solve(mut programme: Programme, guess: Option<(Vec<f64>, Vec<f64>)>) -> Solution {
-    let (row_scales, objective_scale) = equilibrate(&mut programme);
+    let (row_scales, objective_scale) = equilibrate(&mut programme, guess.as_ref().map(|(x, _)| x.as_slice()));
     let mut system = System::new(programme);
     let scaled = |multipliers: Vec<f64>| {
         multipliers.iter().zip(&row_scales).map(|(y, scale)| y * objective_scale / scale).collect()
@@ -109,7 +109,8 @@ fn iterate(system: &mut System) -> Solution {
     }
 }
 
-fn equilibrate(programme: &mut Programme) -> (Vec<f64>, f64) {
+/// Returns the scale of each row and that of the objective.
+fn equilibrate(programme: &mut Programme, guess: Option<&[f64]>) -> (Vec<f64>, f64) {
     let mut scales = Vec::with_capacity(programme.rows.len());
     for (index, row) in programme.rows.iter_mut().enumerate() {
         // Powers of two change no digit.
@@ -120,7 +121,13 @@ fn equilibrate(programme: &mut Programme) -> (Vec<f64>, f64) {
         scales.push(scale);
     }
     let variables = || programme.columns.iter().chain(&programme.rows);
-    let cost = variables().fold(0.0, |most: f64, variable| most.max(variable.cost.abs()));
+    let mut cost = variables().fold(0.0, |most: f64, variable| most.max(variable.cost.abs()));
+    if let Some(x) = guess {
+        // A pure square has no costs, and its slopes at the guess give its size.
+        let values = x.iter().copied().chain(programme.matrix.times(x));
+        cost =
+            variables().zip(values).fold(cost, |most, (variable, value)| most.max((variable.curvature * value).abs()));
+    }
     let curvatures: Vec<f64> = variables().map(|v| v.curvature).filter(|&curvature| curvature > 0.0).collect();
     let typical = curvatures.iter().map(|curvature| curvature.ln()).sum::<f64>() / curvatures.len().max(1) as f64;
     let size = if curvatures.is_empty() { cost } else { cost.max(0.1 * typical.exp()) };
