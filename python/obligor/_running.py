@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from obligor import _native
 from obligor._result import Result
-from obligor._settings import Settings, settings
+from obligor._settings import settings
 
 # Enough to keep a small cluster busy. Each part reads the tables again.
 PARTS = 24
