@@ -26,7 +26,7 @@ class _Parcel:
         self.content = content
 
 
-def _send(executor: Executor, content: object) -> object:
+def _send(executor: Executor, content: object) -> Any:
     """A handle for tasks to take. A Dask client sends the content to each worker once."""
     parcel = _Parcel(content)
     scatter = getattr(executor, "scatter", None)
