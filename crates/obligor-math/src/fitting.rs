@@ -82,10 +82,13 @@ fn descend(
             free.iter()
                 .zip(step)
                 .for_each(|(&k, step)| x[k] = (x[k] - step).clamp(parameters[k].lower, parameters[k].upper));
-            Some((value(&x), x, damping)).filter(|trial| trial.0.is_finite() && trial.0 < best.value)
+            Some((value(&x), x, damping)).filter(|(value, ..)| value.is_finite())
         };
-        let Some((value, x, used)) = (0..16).find_map(|raises| trial(damping * 6f64.powi(raises))) else {
-            return Minimum { termination: Termination::Optimal, ..best };
+        let mut trials = (0..16).filter_map(|raises| trial(damping * 6f64.powi(raises))).peekable();
+        // Where no step gains, this is a minimum only if some step could be tried.
+        let at_rest = if trials.peek().is_some() { Termination::Optimal } else { Termination::NumericalTrouble };
+        let Some((value, x, used)) = trials.find(|(value, ..)| *value < best.value) else {
+            return Minimum { termination: at_rest, ..best };
         };
         if best.value - value < enough(value) && used < 1.0 {
             return Minimum { x, value, termination: Termination::Optimal };

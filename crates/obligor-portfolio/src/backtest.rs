@@ -7,7 +7,7 @@
 //! Cash earns nothing.
 //!
 //! A name with no quote cannot be traded, and keeps its last value. If it stays away it is closed
-//! at that value, unless its default is still to come: nobody could have sold it in between.
+//! at that value, unless it defaults within the contract's term: nobody could have sold it in between.
 
 use obligor_credit::calendar::{Date, years_between};
 use obligor_credit::quotes::{Quote, implied_hazard, interpolate, risky_annuity};
@@ -276,7 +276,9 @@ impl<'a> Book<'a> {
     fn close_absent_names(&mut self) {
         for name in 0..self.contracts.len() {
             let Some(contract) = self.contracts[name] else { continue };
-            if years_between(contract.last_quoted, self.today) > ABSENT_YEARS && self.default_dates[name].is_none() {
+            let will_default =
+                self.default_dates[name].is_some_and(|date| years_between(contract.struck_on, date) <= TERM);
+            if years_between(contract.last_quoted, self.today) > ABSENT_YEARS && !will_default {
                 self.trade(contract.last_mark, 0.0);
                 self.account.closed_unquoted.push(name);
             }

@@ -20,6 +20,8 @@ pub struct Claim {
     pub objective: f64,
     /// No portfolio within the limits is better. Infinite if nothing was proved.
     pub bound: f64,
+    /// What the positions may have gained by using the limits' tolerances, at their shadow prices.
+    pub gain_from_tolerances: f64,
     /// Why it stopped, should the gap prove too wide.
     pub termination: Termination,
 }
@@ -67,7 +69,7 @@ impl Verdict {
         };
         // Written so that a NaN fails.
         let agrees = (objective - claim.objective).abs() <= rounding;
-        let is_bound = lead >= -rounding;
+        let is_bound = lead >= -rounding - claim.gain_from_tolerances;
         let mut discrepancies = Vec::new();
         if !agrees {
             discrepancies.push(Discrepancy::Objective { claimed: claim.objective, recomputed: objective });
@@ -76,7 +78,7 @@ impl Verdict {
             discrepancies.push(Discrepancy::Bound { bound: claim.bound, objective });
         }
         discrepancies.extend(limits.into_iter().filter(|limit| !limit.is_met()).map(Discrepancy::Limit));
-        // A bound that is past the objective by mere rounding leaves no room for a better portfolio.
+        // A bound that is past the objective by no more than that leaves no room for a better portfolio.
         let gap = if agrees && is_bound { lead.max(0.0) } else { f64::INFINITY };
         let termination = match claim.termination {
             _ if !discrepancies.is_empty() => Termination::NumericalTrouble,
@@ -117,7 +119,13 @@ mod tests {
     use crate::limits::Side;
 
     fn judge(claimed: f64, bound: f64, recomputed: f64, used: f64) -> Verdict {
-        let claim = Claim { sense: Sense::Minimise, objective: claimed, bound, termination: Termination::StepLimit };
+        let claim = Claim {
+            sense: Sense::Minimise,
+            objective: claimed,
+            bound,
+            gain_from_tolerances: 0.0,
+            termination: Termination::StepLimit,
+        };
         let limits = vec![LimitCheck::of_weights("cap", Side::AtMost, 0.5, used)];
         Verdict::new(claim, Audit { objective: recomputed, rounding: 1e-12, limits }, 1e-8)
     }

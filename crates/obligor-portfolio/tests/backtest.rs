@@ -55,6 +55,14 @@ fn a_name_that_stops_quoting_is_closed_only_if_it_does_not_default() {
 }
 
 #[test]
+fn a_default_after_the_contract_s_term_costs_nothing() {
+    let spreads = [vec![[0.01, 0.03]], vec![[0.01, 0.0]; 300]].concat();
+    let actions = [vec![Action::TradeTo(&[0.5; 2])], vec![Action::TradeTo(&[1.0]); 300]].concat();
+    let account = weekly(&spreads, default_of_second(2000)).follow(&actions);
+    assert_eq!(account.wealth, weekly(&spreads, Vec::new()).follow(&actions).wealth);
+}
+
+#[test]
 fn ruin_is_final() {
     let history = weekly(&[[0.01, 0.03], [0.01, 0.0], [0.01, 0.0]], default_of_second(3));
     let account = history.follow(&[Action::TradeTo(&[0.5, 2.0]), Action::Wait, Action::TradeTo(&[1.0])]);

@@ -169,7 +169,9 @@ fn shadow_prices_are_the_slopes_of_the_optimum() {
 #[test]
 fn a_sweep_equals_separate_solves() {
     let problem = Problem { goal: Goal::Utility, ..random_problem(3) };
-    for (portfolio, risk_aversion) in problem.sweep(&[1.0, 3.0, 6.0], 1e-9).unwrap().iter().zip([1.0, 3.0, 6.0]) {
+    for (portfolio, risk_aversion) in
+        problem.sweep(&[1.0, 3.0, 6.0], 1e-9).unwrap().into_iter().map(Result::unwrap).zip([1.0, 3.0, 6.0])
+    {
         let alone = Problem { risk_aversion, ..problem.clone() }.solve(1e-9).unwrap();
         assert!(portfolio.weights.iter().zip(alone.weights).all(|(a, b)| (a - b).abs() < 1e-6));
     }

@@ -16,7 +16,7 @@ fn raise(python: Python, error: Error) -> PyErr {
         Error::Input(_) => "InputError",
         Error::Infeasible(_) => "Infeasible",
         Error::Unbounded(_) => "Unbounded",
-        Error::Stopped(_) => "Stopped",
+        Error::Stopped { .. } => "Stopped",
         _ => "ObligorError",
     };
     let made = python.import("obligor._errors").and_then(|errors| errors.getattr(class)?.call1((error.to_string(),)));

@@ -15,8 +15,14 @@ pub enum Error {
     Unbounded(String),
     /// The search stopped before it had a portfolio, and proved nothing. One that stops with a
     /// portfolio gives an outcome instead.
-    #[error("{0}")]
-    Stopped(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Stopped {
+        /// Why, in the words of a result's field `termination`.
+        termination: &'static str,
+        /// For the user.
+        message: String,
+    },
     /// The run was stopped from outside.
     #[error("interrupted")]
     Interrupted,
@@ -47,7 +53,7 @@ impl Error {
         match self {
             Self::Input(_) => 2,
             Self::Infeasible(_) | Self::Unbounded(_) => 3,
-            Self::Stopped(_) => 4,
+            Self::Stopped { .. } => 4,
             Self::Interrupted => 130,
             Self::Internal(_) => 1,
         }

@@ -155,13 +155,14 @@ impl Problem<'_> {
             AGREEMENT * claimed.abs().max(scaled.typical_objective()) + 10.0 * scaled.rounding(claimed, &weights);
         let audit = Audit {
             objective,
-            rounding: unit * (rounding + found.excused_crossing),
+            rounding: unit * rounding,
             limits: [self.own_checks(scaled, &plain), self.mandate.checks(&weights)].concat(),
         };
         let claim = Claim {
             sense: Sense::Minimise,
             objective: unit * claimed,
             bound: unit * found.bound,
+            gain_from_tolerances: unit * found.excused_crossing,
             termination: found.stopped_by,
         };
         Allocation {

@@ -22,8 +22,8 @@ use super::search::Start;
 use crate::limits::{Bounds, Mandate};
 use crate::risk::RiskMeasure;
 
-/// A ray must gain this share of a typical loss for each unit moved. That is a hundred times what
-/// it may lose on a limit.
+/// A ray must gain this share of a typical loss for each unit moved. That is a hundred times the
+/// risk that it may add under a cap.
 const LEAST_GAIN: f64 = 1e-10;
 
 enum Growth {

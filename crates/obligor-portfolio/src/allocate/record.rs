@@ -1,7 +1,7 @@
 //! The best portfolio and the best bound so far. Methods offer both, and only this judges them.
 //!
 //! A weight with no bound is sought within a reach, and a bound holds within that reach. Since the
-//! problem is convex, that settles it once the best portfolio is well inside.
+//! problem is convex, a portfolio k times as far out can then be better by only about k times the gap.
 
 use obligor_math::solver::{Programme, Variable};
 use obligor_math::vector::largest;
@@ -65,11 +65,15 @@ pub struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub fn new(problem: &'a Scaled<'a>, layout: Layout<'a>, start: &[f64]) -> Self {
+        let implied = layout.programme.implied_bounds();
+        // A finite bound, however far, is always within the reach, so that the gap holds up to it.
+        let ends = implied.iter().flat_map(|column| [column.lower, column.upper]).filter(|end| end.is_finite());
+        let furthest = ends.chain(start.iter().copied()).map(f64::abs).fold(0.0, f64::max);
         Self {
             problem,
-            implied: layout.programme.implied_bounds(),
+            implied,
             layout,
-            reach: LEAST_REACH.max(WIDENING * largest(start)),
+            reach: LEAST_REACH.max(WIDENING * furthest),
             leeway: problem.leeway,
             best: None,
             proof: None,

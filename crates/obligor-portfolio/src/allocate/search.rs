@@ -19,6 +19,8 @@ use crate::{Failure, Termination};
 
 /// The last reach is then about 10¹⁰ times the portfolio.
 const MOST_WIDENINGS: usize = 8;
+/// A relative gap that leaves no room within the reach for any ray that would count.
+const TIGHT_GAP: f64 = 1e-8;
 /// A weight this near zero, a bound or its holding was meant to be there.
 const DUST: f64 = 1e-7;
 
@@ -149,7 +151,8 @@ impl Steps {
         };
         // Beside a variance in money, a return can rise without end and yet stay under the tolerance.
         let may_hide_ray = problem.risk_weight > 0.0 && problem.measure.degree() == 2;
-        if problem.is_never_negative() || (record.is_proved() && !may_hide_ray) {
+        let is_tight = record.is_proved() && record.relative_gap() * problem.tolerance <= TIGHT_GAP;
+        if problem.is_never_negative() || (is_tight && !may_hide_ray) {
             return Ok(());
         }
         self.has_sought_ray = true;

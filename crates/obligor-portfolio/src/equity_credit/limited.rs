@@ -136,8 +136,13 @@ impl Problem<'_> {
     pub fn unlimited(&self, tolerance: f64) -> Limited {
         let positions = self.optimum();
         let growth = self.best_growth();
-        let claim =
-            Claim { sense: Sense::Maximise, objective: growth, bound: growth, termination: Termination::Optimal };
+        let claim = Claim {
+            sense: Sense::Maximise,
+            objective: growth,
+            bound: growth,
+            gain_from_tolerances: 0.0,
+            termination: Termination::Optimal,
+        };
         let verdict = Verdict::new(claim, self.audit(&positions), tolerance);
         Limited { positions, growth, verdict, usage: Vec::new() }
     }
@@ -154,8 +159,13 @@ impl Problem<'_> {
         let cushions = usage.iter().filter(|usage| usage.name.starts_with(CUSHION));
         let gap = optimum.gap + (floor - cushion) * cushions.map(|usage| usage.shadow_price).sum::<f64>();
         let objective = optimum.value - layout.fixed_cost();
-        let claim =
-            Claim { sense: Sense::Maximise, objective, bound: objective + gap, termination: optimum.termination };
+        let claim = Claim {
+            sense: Sense::Maximise,
+            objective,
+            bound: objective + gap,
+            gain_from_tolerances: 0.0,
+            termination: optimum.termination,
+        };
 
         let positions = Positions::of_weights(&weights);
         let mut audit = self.audit(&positions);

@@ -124,12 +124,14 @@ impl<'a> Problem<'a> {
         self.search(false)
     }
 
-    /// Whether some weights meet the limits, as far as a short search can tell.
-    pub fn is_feasible(&self) -> bool {
-        matches!(
-            Self { time_limit: self.time_limit.min(Duration::from_secs(1)), ..self.clone() }.search(true),
-            Ok(Search::Found(_))
-        )
+    /// Whether some weights meet the limits. `None` if a short search cannot tell.
+    pub fn is_feasible(&self) -> Option<bool> {
+        let brief = Self { time_limit: self.time_limit.min(Duration::from_secs(1)), ..self.clone() };
+        match brief.search(true) {
+            Ok(Search::Found(_)) => Some(true),
+            Ok(Search::Impossible) | Err(Failure::Infeasible(_)) => Some(false),
+            Err(_) => None,
+        }
     }
 
     fn search(&self, first_will_do: bool) -> Result<Search, Failure> {
@@ -151,6 +153,7 @@ impl<'a> Problem<'a> {
             sense: Sense::Maximise,
             objective: relaxation.constant() + best.value(),
             bound: relaxation.constant() + tree.bound,
+            gain_from_tolerances: 0.0,
             termination: tree.stopped_by,
         };
         if largest(&weights) > 0.99 * cuts::REACH {

@@ -24,11 +24,12 @@ struct Start {
 
 impl Problem {
     pub fn solve(&self, tolerance: f64) -> Result<Portfolio, Failure> {
-        self.sweep(&[self.risk_aversion], tolerance).map(|mut portfolios| portfolios.remove(0))
+        self.sweep(&[self.risk_aversion], tolerance)?.remove(0)
     }
 
-    /// The optimum at each risk aversion, each started from the one before.
-    pub fn sweep(&self, risk_aversions: &[f64], tolerance: f64) -> Result<Vec<Portfolio>, Failure> {
+    /// The optimum at each risk aversion, each started from the one before. The outer failure is
+    /// one of the limits, which no risk aversion changes.
+    pub fn sweep(&self, risk_aversions: &[f64], tolerance: f64) -> Result<Vec<Result<Portfolio, Failure>>, Failure> {
         let cushioned = self.cushioned(Bounds::OnColumns, self.cushion.max(LEAST_CUSHION));
         let cold = self.start(&cushioned)?;
         if let Some(trade) = (self.goal == Goal::Utility).then(|| self.arbitrage(&cushioned.layout)).flatten() {
@@ -44,10 +45,13 @@ impl Problem {
             };
             let from_warm =
                 warm.as_ref().and_then(solve).filter(|(optimum, _)| optimum.termination == Termination::Optimal);
-            let (optimum, mut risk) = from_warm.or_else(|| solve(&cold)).ok_or(Failure::OutOfRange(
-                "the limits force a loss whose utility overflows at this risk aversion; lower it, or loosen them",
-            ))?;
-            portfolios.push(self.portfolio(&cushioned, &optimum, &mut risk, tolerance));
+            let Some((optimum, mut risk)) = from_warm.or_else(|| solve(&cold)) else {
+                portfolios.push(Err(Failure::OutOfRange(
+                    "the limits force a loss whose utility overflows at this risk aversion; lower it, or loosen them",
+                )));
+                continue;
+            };
+            portfolios.push(Ok(self.portfolio(&cushioned, &optimum, &mut risk, tolerance)));
             warm = Some(Start { x: optimum.x, multipliers: optimum.multipliers });
         }
         Ok(portfolios)
@@ -80,7 +84,13 @@ impl Problem {
     /// That what is maximised has this value, and can be at most `gap` higher.
     pub(super) fn claim(&self, value: f64, gap: f64, termination: Termination) -> Claim {
         let sense = if self.goal == Goal::Utility { Sense::Maximise } else { Sense::Minimise };
-        Claim { sense, objective: self.signed(value), bound: self.signed(value + gap), termination }
+        Claim {
+            sense,
+            objective: self.signed(value),
+            bound: self.signed(value + gap),
+            gain_from_tolerances: 0.0,
+            termination,
+        }
     }
 
     /// From what is maximised to what is reported.

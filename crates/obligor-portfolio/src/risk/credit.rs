@@ -232,6 +232,28 @@ impl CreditBook {
 
     /// `weights`, if known, steer the draws towards their tail.
     pub fn sample(&self, weights: Option<&[f64]>, sampling: Sampling) -> Scenarios {
+        self.sample_by(&self.sampler(weights, sampling.tail), sampling)
+    }
+
+    /// The shortfall with lower recoveries, given that without them. The change is measured on the
+    /// same draws, since two samples could differ by more than a small stress does.
+    pub fn shortfall_with_lower_recoveries(
+        &self,
+        by: f64,
+        weights: &[f64],
+        unstressed: f64,
+        sampling: Sampling,
+    ) -> f64 {
+        let draw = self.sampler(Some(weights), sampling.tail);
+        let [before, after] = [0.0, by].map(|by| self.with_lower_recoveries(by).sample_by(&draw, sampling));
+        let [before, after] = [before.distribution(weights), after.distribution(weights)];
+        let shortfall = RiskMeasure::shortfall(sampling.tail);
+        let stressed = unstressed + after.tilted(&shortfall).value - before.tilted(&shortfall).value;
+        // No tail is worse than the worst loss, which the error in the change could otherwise pass.
+        stressed.min(after.tilted(&RiskMeasure::WorstLoss).value)
+    }
+
+    fn sample_by(&self, draw: &Draw, sampling: Sampling) -> Scenarios {
         let ((base, mut all), mut probabilities) = (self.blank(), Vec::with_capacity(sampling.count));
         let keep = |(rows, ratios): (Sparse, Vec<f64>)| {
             let before = all.names.len();
@@ -240,7 +262,7 @@ impl CreditBook {
             all.shares.extend(rows.shares);
             probabilities.extend(ratios);
         };
-        self.draw(&self.sampler(weights, sampling.tail), sampling, 0, |rows, ratios| (rows, ratios), keep);
+        self.draw(draw, sampling, 0, |rows, ratios| (rows, ratios), keep);
         Scenarios::from_sparse(base, all, probabilities, true)
     }
 

@@ -89,7 +89,7 @@ fn dispatch(matches: &ArgMatches) -> Result<u8> {
             }
             Ok(if report.value("status").and_then(Value::text) == Some("stopped") { 4 } else { 0 })
         }
-        Err(Fault(error @ (Error::Infeasible(_) | Error::Unbounded(_) | Error::Stopped(_)))) if wants_json => {
+        Err(Fault(error @ (Error::Infeasible(_) | Error::Unbounded(_) | Error::Stopped { .. }))) if wants_json => {
             let mut report = Report::new(entry.name, "");
             let status = match error {
                 Error::Infeasible(_) => "infeasible",
@@ -97,6 +97,12 @@ fn dispatch(matches: &ArgMatches) -> Result<u8> {
                 _ => "stopped",
             };
             report.fact("status", "", Unit::Text, status);
+            report.fact(
+                "termination",
+                "",
+                Unit::Text,
+                if let Error::Stopped { termination, .. } = error { termination } else { status },
+            );
             ["objective", "gap"].iter().for_each(|key| report.fact(key, "", Unit::Plain, Value::Missing));
             report.tables.extend(["positions", "limits"].map(|key| obligor_report::Table::new(key, "")));
             report.notes.push(error.to_string());

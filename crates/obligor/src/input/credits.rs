@@ -199,13 +199,15 @@ impl Credits {
         })
     }
 
-    /// Each issuer's default probability. Rows with nothing to give one are left out of the snapshot.
+    /// Each issuer's default probability. Issuers with nothing to give one are left out of the snapshot.
     fn probabilities(&self, snapshot: &mut Snapshot, context: &mut Context) -> Result<Vec<f64>> {
         let stated = probabilities::stated(&snapshot.table, self.horizon, context)?.values;
         let estimates = self.estimates(snapshot, &stated, context)?;
-        snapshot.leave_out("no default probability, rating or spread", |row| estimates[row].is_some(), context)?;
-        let (stated, estimates): (Vec<_>, Vec<_>) =
-            stated.into_iter().zip(estimates).filter(|(_, estimate)| estimate.is_some()).unzip();
+        let all = Issuers::read(snapshot)?;
+        let is_kept = |row: usize| all.rows[all.of_row[row]].iter().any(|&row| estimates[row].is_some());
+        snapshot.leave_out("no default probability, rating or spread", is_kept, context)?;
+        let kept = (0..estimates.len()).filter(|&row| is_kept(row));
+        let (stated, estimates): (Vec<_>, Vec<_>) = kept.map(|row| (stated[row], estimates[row])).unzip();
         let issuers = Issuers::read(snapshot)?;
         let probability = |(rows, hazard): (&Vec<usize>, f64)| {
             // A stated probability keeps its digits.

@@ -33,9 +33,11 @@ pub fn stated<'a>(table: &'a Table, horizon: f64, context: &mut Context) -> Resu
     let mut stated = plain;
     let mut converted = 0;
     for (row, value) in stated.values.iter_mut().enumerate().filter(|(_, value)| value.is_none()) {
-        let known = curve(&columns, row)?;
-        *value = probability_at(&known, horizon);
-        converted += usize::from(value.is_some() && known.iter().all(|point| point.years != horizon));
+        *value = columns.iter().find(|(years, _)| *years == horizon).and_then(|(_, numbers)| numbers.values[row]);
+        if value.is_none() {
+            *value = probability_at(&curve(&columns, row)?, horizon);
+            converted += usize::from(value.is_some());
+        }
     }
     if converted > 0 {
         context.note(format!(

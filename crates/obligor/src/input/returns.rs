@@ -22,12 +22,35 @@ const LARGEST_TYPICAL_PERCENT: f64 = 100.0;
 /// Beyond this, a double cannot hold the cents.
 const LARGEST_GAIN: f64 = 1e15;
 
+/// What a table of scenarios holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figures {
+    Returns,
+    /// The gain from holding the whole amount in one name.
+    Money,
+    /// Too large for returns as fractions, but they could be percent. They are taken as they are.
+    Doubtful,
+}
+
+impl Figures {
+    pub fn unit(self) -> Unit {
+        if self == Self::Returns { Unit::Percent } else { Unit::Money }
+    }
+
+    fn of_size(typical: f64) -> Self {
+        match typical {
+            ..=LARGEST_TYPICAL_RETURN => Self::Returns,
+            ..=LARGEST_TYPICAL_PERCENT => Self::Doubtful,
+            _ => Self::Money,
+        }
+    }
+}
+
 pub struct Returns {
     pub source: String,
     pub names: Names,
     pub law: Law,
-    /// How its figures are shown.
-    pub unit: Unit,
+    pub figures: Figures,
     /// Before equal rows were merged.
     pub rows: usize,
     pub is_weighted: bool,
@@ -41,7 +64,8 @@ fn is_counter(table: &Table) -> bool {
             .all(|row| number(row).zip(number(row - 1)).is_some_and(|(next, before)| next - before == 1))
 }
 
-pub fn read(path: &Path, context: &mut Context) -> Result<Returns> {
+/// `stated` is what the user says that the figures are.
+pub fn read(path: &Path, stated: Option<Figures>, context: &mut Context) -> Result<Returns> {
     let mut table = context.table("scenarios", path, |_| true)?;
     let (dates, chances) = (table.date_column()?, table.find(PROBABILITY)?);
     if let Some((column, until)) = dates.zip(context.common.as_of) {
@@ -105,28 +129,27 @@ pub fn read(path: &Path, context: &mut Context) -> Result<Returns> {
     let sample: Vec<f64> = sample.copied().filter(|&value| value != 0.0).collect();
     losses.values_mut().iter_mut().for_each(|value| *value = 0.0 - *value);
     let law = Law::Scenarios(Scenarios::from_losses(losses, probabilities));
-    let unit = unit_of(&source, &sample, law.typical_loss(), context);
-    Ok(Returns { source, names, law, unit, rows, is_weighted: chances.is_some() })
+    context.uses("scenario-unit");
+    let figures = stated.unwrap_or_else(|| guess(&source, &sample, law.typical_loss(), context));
+    Ok(Returns { source, names, law, figures, rows, is_weighted: chances.is_some() })
 }
 
-/// Whether the figures are shares or money, with a word to the user unless they are plainly returns.
-/// It changes only how results are shown.
-fn unit_of(source: &str, sample: &[f64], typical: f64, context: &mut Context) -> Unit {
+/// From their size, with a word to the user unless they are plainly returns.
+fn guess(source: &str, sample: &[f64], typical: f64, context: &mut Context) -> Figures {
     let count = |test: fn(f64) -> bool| sample.iter().filter(|&&value| test(value)).count();
-    let is_money = typical > LARGEST_TYPICAL_RETURN;
-    let reading = if is_money { "gains in money" } else { "returns, where 0.01 is a gain of 1%" };
+    let figures = Figures::of_size(typical);
+    let reading = if figures == Figures::Returns { "returns, where 0.01 is a gain of 1%" } else { "gains in money" };
     if count(|value| value > 0.0) == sample.len() && 2 * count(|value| value > 0.8) > sample.len() {
         context.warn(format!("{source} looks like prices or gross returns. It was read as {reading}."));
-    } else if typical <= LARGEST_TYPICAL_PERCENT && 10 * count(|value| value < -1.0) > sample.len() {
+    } else if figures != Figures::Money && 10 * count(|value| value < -1.0) > sample.len() {
         context.warn(format!(
-            "{source} has many returns below -100%. If they are in percent, add % to the cells or _pct to the headers."
+            "{source} has many returns below -100%. If they are in percent, add % to the cells or _pct to the headers. If they are money, give --scenario-unit money."
         ));
     }
-    if !is_money {
-        return Unit::Percent;
+    if figures != Figures::Returns {
+        context.note(format!(
+            "{source} has figures too large for returns, so each was read as the gain in money from holding only that name. Risks, returns and their limits are in the same money."
+        ));
     }
-    context.note(format!(
-        "{source} has figures too large for returns, so each was read as the gain in money from holding only that name. Risks, returns and their limits are in the same money."
-    ));
-    Unit::Money
+    figures
 }

@@ -105,15 +105,17 @@ pub fn fault(failure: Failure, names: &[String], level: impl Fn(&str, f64) -> St
     match failure {
         Failure::Infeasible(conflict) => Fault(Error::Infeasible(explain(&conflict, level))),
         Failure::OutOfRange(reason) => bad_input(format!("The problem cannot be solved as stated: {reason}.")),
-        Failure::Stopped(termination) => Fault(Error::Stopped(format!(
-            "The search {} before it had a portfolio within the limits. It has not shown that there is none. {}",
-            stopped(termination),
-            if termination == Termination::TimeLimit {
-                "Raise --time-limit, or give fewer --samples."
-            } else {
-                "Look for limits that are only just compatible, and for near-identical names."
-            }
-        ))),
+        Failure::Stopped(termination) => {
+            let mend = match termination {
+                Termination::TimeLimit => "Raise --time-limit, or give fewer --samples.",
+                _ => "Look for limits that are only just compatible, and for near-identical names.",
+            };
+            let message = format!(
+                "The search {} before it had a portfolio within the limits. It has not shown that there is none. {mend}",
+                stopped(termination)
+            );
+            Fault(Error::Stopped { termination: termination.name(), message })
+        }
         Failure::Unbounded(trade) => {
             let size = obligor_math::vector::largest(&trade);
             let side = |(word, sign): (&str, f64)| {

@@ -56,19 +56,49 @@ pub struct Risk {
     credits: Credits,
 }
 
-/// Its name, its loss at once, the books under both models, and the weights left.
-type Stress = (String, f64, [Option<CreditBook>; 2], Vec<f64>);
+struct Stress {
+    name: String,
+    loss_at_once: f64,
+    /// Under each model, if the stress applies to it.
+    books: [Option<CreditBook>; 2],
+    /// What is still held.
+    weights: Vec<f64>,
+    /// If it is only the recoveries that change, by how much they fall.
+    recovery_fall: Option<f64>,
+}
 
 impl Risk {
     /// The law of the losses, and the shortfall's standard error.
-    fn law(&self, book: &CreditBook, weights: &[f64], with_error: bool, context: &mut Context) -> Result<(Law, f64)> {
+    fn law(&self, book: &CreditBook, weights: &[f64], context: &mut Context) -> Result<(Law, f64)> {
         if let Some(law) = self.samples.is_none().then(|| book.exact()).flatten() {
             return Ok((law, 0.0));
         }
         let sampling = sampling(book, self.samples, self.tail, context)?;
-        let error =
-            if with_error { book.fresh(weights, sampling).risk(&RiskMeasure::shortfall(self.tail)).1 } else { 0.0 };
+        let (_, error) = book.fresh(weights, sampling).risk(&RiskMeasure::shortfall(self.tail));
         Ok((Law::Scenarios(book.sample(Some(weights), sampling)), error))
+    }
+
+    /// Under one model, whose own book has the shortfall `unstressed`.
+    fn stressed_shortfall(
+        &self,
+        stress: &Stress,
+        model: usize,
+        own: &CreditBook,
+        unstressed: f64,
+        context: &mut Context,
+    ) -> Result<Option<f64>> {
+        let Some(book) = &stress.books[model] else { return Ok(None) };
+        let law = match (self.samples.is_none().then(|| book.exact()).flatten(), stress.recovery_fall) {
+            (Some(exact), _) => exact,
+            (None, Some(fall)) => {
+                let sampling = sampling(own, self.samples, self.tail, context)?;
+                return Ok(Some(own.shortfall_with_lower_recoveries(fall, &stress.weights, unstressed, sampling)));
+            }
+            (None, None) => {
+                Law::Scenarios(book.sample(Some(&stress.weights), sampling(book, self.samples, self.tail, context)?))
+            }
+        };
+        Ok(Some(law.risk(&RiskMeasure::shortfall(self.tail), &stress.weights)))
     }
 
     fn stresses(
@@ -110,15 +140,23 @@ impl Risk {
             context.note("The common shocks have no factors to make more dependent, so that stress is blank for them.");
         }
         let poorer = |book: &CreditBook| Some(book.with_lower_recoveries(self.stress_recovery));
+        let stress = |name: String, books| Stress {
+            name,
+            loss_at_once: 0.0,
+            books,
+            weights: weights.to_vec(),
+            recovery_fall: None,
+        };
         let mut stresses = vec![
-            (format!("spreads × {ratio}"), (0..weights.len()).map(widening).sum(), wider, weights.to_vec()),
-            (
-                format!("recoveries − {}%", 100.0 * self.stress_recovery),
-                0.0,
-                books.each_ref().map(poorer),
-                weights.to_vec(),
-            ),
-            (format!("dependence + {}%", 100.0 * self.stress_dependence), 0.0, closer, weights.to_vec()),
+            Stress {
+                loss_at_once: (0..weights.len()).map(widening).sum(),
+                ..stress(format!("spreads × {ratio}"), wider)
+            },
+            Stress {
+                recovery_fall: Some(self.stress_recovery),
+                ..stress(format!("recoveries − {}%", 100.0 * self.stress_recovery), books.each_ref().map(poorer))
+            },
+            stress(format!("dependence + {}%", 100.0 * self.stress_dependence), closer),
         ];
         for list in &self.stress_defaults {
             let (names, mut left) = (
@@ -138,7 +176,11 @@ impl Risk {
                 issuers.rows[issuer].iter().for_each(|&row| left[row] = 0.0);
             }
             let lost = (0..left.len()).map(|row| (weights[row] - left[row]) * credits[row].severity.mean()).sum();
-            stresses.push((format!("default of {list}"), lost, books.clone().map(Some), left));
+            stresses.push(Stress {
+                loss_at_once: lost,
+                weights: left,
+                ..stress(format!("default of {list}"), books.clone().map(Some))
+            });
         }
         Ok(stresses)
     }
@@ -170,7 +212,7 @@ impl Run for Risk {
             );
         }
         let (measure, credits) = (RiskMeasure::shortfall(self.tail), &books[0].credits);
-        let laws = [self.law(&books[0], &weights, true, context)?, self.law(&books[1], &weights, true, context)?];
+        let laws = [self.law(&books[0], &weights, context)?, self.law(&books[1], &weights, context)?];
         let shortfalls = laws.each_ref().map(|law| law.0.risk(&measure, &weights));
         let [tail, shocks, gaussian] = [self.tail, shortfalls[0], shortfalls[1]].map(|share| Unit::Percent.show(share));
         let mut report = Report::new(
@@ -223,8 +265,8 @@ impl Run for Risk {
         let mut tails = Table::new("loss_tail", "The loss distribution").with("tail", Unit::Percent, TAILS);
         let stresses = self.stresses(&books, &snapshot, &weights, context)?;
         let mut stressed = Table::new("stresses", "Stresses: the loss at once, and the risk that remains")
-            .with("name", Unit::Text, stresses.iter().map(|stress| &stress.0))
-            .with("loss_at_once", Unit::Percent, stresses.iter().map(|stress| stress.1));
+            .with("name", Unit::Text, stresses.iter().map(|stress| &stress.name))
+            .with("loss_at_once", Unit::Percent, stresses.iter().map(|stress| stress.loss_at_once));
         for (k, (name, (law, _))) in MODELS.into_iter().zip(&laws).enumerate() {
             positions = positions.with(
                 &format!("{name}_contribution"),
@@ -242,12 +284,7 @@ impl Run for Risk {
                 Unit::Percent,
                 TAILS.map(|tail| law.risk(&RiskMeasure::shortfall(tail), &weights)),
             );
-            let shortfall = |stress: &Stress| {
-                stress.2[k]
-                    .as_ref()
-                    .map(|book| Ok(self.law(book, &stress.3, false, context)?.0.risk(&measure, &stress.3)))
-                    .transpose()
-            };
+            let shortfall = |stress: &Stress| self.stressed_shortfall(stress, k, &books[k], shortfalls[k], context);
             stressed = stressed.with(
                 &format!("{name}_shortfall"),
                 Unit::Percent,

@@ -38,9 +38,9 @@ pub trait Book: OwnLimits {
         1.0
     }
 
-    /// The years over which the mandate spreads the cost of trading.
-    fn holding_period(&self) -> f64 {
-        1.0
+    /// Per unit of value traded.
+    fn trading_cost(&self, position: usize) -> f64 {
+        self.mandate().positions[position].trading_cost
     }
 }
 
@@ -122,8 +122,7 @@ impl Trades<'_> {
         let positions = &self.book.mandate().positions;
         let traded: Vec<usize> = (0..trades.len()).filter(|&k| trades[k].abs() >= LEAST_TRADE).collect();
         let side = |&k: &usize| Ok(self.sides(k)?[usize::from(trades[k] < 0.0)]);
-        let cost =
-            |k: usize| trades[k].abs() * self.book.price(k) * positions[k].trading_cost * self.book.holding_period();
+        let cost = |k: usize| trades[k].abs() * self.book.price(k) * self.book.trading_cost(k);
         Ok(Table::new("trades", "Trades")
             .with("name", Unit::Text, traded.iter().map(|&k| &positions[k].name))
             .with("side", Unit::Text, traded.iter().map(side).collect::<Result<Vec<_>>>()?)

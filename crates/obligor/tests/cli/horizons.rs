@@ -13,7 +13,7 @@ fn probabilities_by_tenor_are_moved_to_the_horizon() {
         assert_close(&[at(1.0), at(2.0), at(3.0)].concat(), &[0.1, 0.1, 0.28, 0.19, 0.424, 0.271], 1e-12);
     }
     assert!(noted(&sandbox.json("risk a.csv --horizon 2"), "constant hazard"));
-    sandbox.refuses(2, "allocate falling.csv", &["row 2", "pd_3y", "cannot fall"]);
+    sandbox.refuses(2, "allocate falling.csv --horizon 2", &["row 2", "pd_3y", "cannot fall"]);
 }
 
 #[test]
@@ -27,4 +27,10 @@ fn an_issuer_has_the_mean_hazard_in_every_job() {
         assert_close(&[number(&risk["expected_loss"])], &[-0.12 * (-0.01f64).exp_m1()], 1e-15);
         assert!([invest, risk].iter().all(|result| noted(result, "Warning: Issuers whose rows")));
     }
+}
+
+#[test]
+fn a_row_with_no_figure_takes_its_issuer_s() {
+    let sandbox = Sandbox::new(&[("a.csv", "name,issuer,pd,weight\nSenior,Acme,0.02,0.1\nJunior,Acme,,0.1\n")]);
+    assert_eq!(column(&sandbox.json("risk a.csv"), "positions", "pd"), [0.02; 2]);
 }

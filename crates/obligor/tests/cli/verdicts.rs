@@ -61,7 +61,7 @@ fn a_search_that_falls_short_says_how() {
         "fund fund.toml --samples 20000 --max-shortfall-probability 5% --tolerance 1e-9 --time-limit 0.001 --json";
     let output = sandbox.exits(4, line);
     let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(result["status"] == "stopped" && noted(&result, "time limit"), "{}", result["notes"]);
+    assert!(result["status"] == "stopped" && result["termination"] == "time limit", "{}", result["notes"]);
 }
 
 #[test]
@@ -83,4 +83,38 @@ fn stocks_that_move_as_one_are_valid_correlations() {
     let line = "invest a.csv --max-weight 1";
     let by_matrix = weights(&sandbox.json(&format!("{line} --correlations one.csv")));
     assert_close(&by_matrix, &weights(&sandbox.json(&format!("{line} --correlation 1"))), 1e-9);
+}
+
+#[test]
+fn the_gap_holds_up_to_a_far_bound() {
+    // B always gains a billionth more than A, which is worth 0.1% at the bound.
+    let sandbox = Sandbox::new(&[("r.csv", "case,A,B\ns1,0.02,0.020000001\ns2,-0.04,-0.039999999\n")]);
+    let line = "allocate --scenarios r.csv --tail 10% --stability off --tolerance 1e-4";
+    let result = sandbox.json(&format!("{line} --min-weight=-1e6"));
+    assert!(number(&result["objective"]) - number(&result["gap"]) <= 0.039 + 1e-8, "{}", result["objective"]);
+    sandbox.refuses(3, &format!("{line} --min-weight=-inf"), &["long B and short A"]);
+}
+
+#[test]
+fn trading_costs_count_the_same_in_money_as_in_returns() {
+    let sandbox = Sandbox::new(&[
+        ("return.csv", "case,A,B\ns1,0.141,0.003\ns2,0.093,0.063\ns3,-0.066,0.074\ns4,0.019,-0.073\n"),
+        ("money.csv", "case,A,B\ns1,1.41,0.03\ns2,0.93,0.63\ns3,-0.66,0.74\ns4,0.19,-0.73\n"),
+        ("h.csv", "name,weight\nA,0.1\nB,0.9\n"),
+    ]);
+    for cost in ["1%", "20%"] {
+        let flags = format!("--tail 25% --holdings h.csv --amount 10 --trading-cost {cost}");
+        let [by_return, by_money] = ["return", "money"]
+            .map(|unit| sandbox.json(&format!("allocate --scenarios {unit}.csv --scenario-unit {unit} {flags}")));
+        assert_close(&weights(&by_money), &weights(&by_return), 1e-12);
+        assert_close(&[number(&by_money["risk_amount"])], &[number(&by_return["risk_amount"])], 1e-12);
+        assert_close(&column(&by_money, "trades", "cost"), &column(&by_return, "trades", "cost"), 1e-12);
+    }
+}
+
+#[test]
+fn a_point_of_a_sweep_does_not_fail_the_main_answer() {
+    let sandbox = Sandbox::new(&[("a.csv", "name,hazard,recovery,yield\nA,1%,0,3%\nB,1%,0,3%\n")]);
+    let result = sandbox.json("invest a.csv --min-weight 45% --max-weight 90% --cushion 5% --sweep 2,1000");
+    assert!(column(&result, "sweep", "risk_aversion") == [2.0] && noted(&result, "leaves out a risk aversion of 1000"));
 }

@@ -9,7 +9,7 @@ use obligor_tables::{Book, Cell, Grid, quoted};
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::credits::Credits;
-use crate::input::returns;
+use crate::input::returns::{self, Figures};
 use crate::input::snapshot::Snapshot;
 use crate::memory;
 
@@ -25,8 +25,7 @@ pub struct Exposure {
     pub snapshot: Snapshot,
     pub law: Law,
     pub origin: Origin,
-    /// How a loss is shown: as a share, or as money.
-    pub unit: Unit,
+    pub figures: Figures,
 }
 
 /// How many draws to make of a book, by default few enough to keep about fifty million defaults.
@@ -43,21 +42,21 @@ impl Exposure {
         let mut snapshot = Snapshot::read(context)?;
         let book = credits.read(&mut snapshot, context)?;
         if let Some(law) = samples.is_none().then(|| book.exact()).flatten() {
-            return Ok(Self { snapshot, law, origin: Origin::Exact(book), unit: Unit::Percent });
+            return Ok(Self { snapshot, law, origin: Origin::Exact(book), figures: Figures::Returns });
         }
         let sampling = sampling(&book, samples, tail, context)?;
         Ok(Self {
             snapshot,
             law: Law::Scenarios(book.sample(None, sampling)),
             origin: Origin::Sampled(book, sampling),
-            unit: Unit::Percent,
+            figures: Figures::Returns,
         })
     }
 
-    pub fn of_scenarios(path: &Path, context: &mut Context) -> Result<Self> {
+    pub fn of_scenarios(path: &Path, figures: Option<Figures>, context: &mut Context) -> Result<Self> {
         let described = context.common.table.is_some().then(|| Snapshot::read(context)).transpose()?;
         let wanted = described.as_ref().map(|snapshot| &snapshot.names);
-        let returns = returns::read(path, context)?;
+        let returns = returns::read(path, figures, context)?;
         let table = match (&described, wanted) {
             (Some(snapshot), Some(wanted)) => {
                 if let Some(row) = wanted.iter().position(|name| returns.names.find(name).is_none()) {
@@ -90,7 +89,12 @@ impl Exposure {
             }
         };
         let origin = Origin::Table { rows: returns.rows, is_weighted: returns.is_weighted };
-        Ok(Self { snapshot: Snapshot::undated(table, None)?, law: returns.law, origin, unit: returns.unit })
+        Ok(Self { snapshot: Snapshot::undated(table, None)?, law: returns.law, origin, figures: returns.figures })
+    }
+
+    /// How a loss is shown: as a share, or as money.
+    pub fn unit(&self) -> Unit {
+        self.figures.unit()
     }
 
     pub fn book(&self) -> Option<&CreditBook> {

@@ -23,6 +23,7 @@ use crate::context::Context;
 use crate::error::{Error, Fault, Result};
 use crate::input::credits::Credits;
 use crate::input::mandate::Limits;
+use crate::input::returns::Figures;
 use exposure::Exposure;
 
 #[derive(Args, Clone, Debug)]
@@ -30,6 +31,9 @@ pub struct Allocate {
     /// A column of returns for each name, and optionally `probability`; the main table then only adds groups and bounds
     #[arg(long, value_name = "FILE")]
     scenarios: Option<PathBuf>,
+    /// Whether the scenarios hold returns, or gains in money on the whole amount [default: by their size]
+    #[arg(long, value_name = "KIND", value_parser = one_of(&[("return", Figures::Returns), ("money", Figures::Money)]))]
+    scenario_unit: Option<Figures>,
     #[command(flatten)]
     measures: measures::Measures,
     /// The least risk, or the most expected return within the limits on risk
@@ -67,10 +71,12 @@ impl Run for Allocate {
         let tail =
             if let RiskMeasure::Spectral(spectrum) = &measure { spectrum.typical_tail() } else { self.measures.tail };
         let exposure = match &self.scenarios {
-            Some(path) => Exposure::of_scenarios(path, context)?,
+            Some(path) => Exposure::of_scenarios(path, self.scenario_unit, context)?,
             None => Exposure::of_credits(&self.credits, self.samples, tail, context)?,
         };
-        let mandate = self.limits.read(&exposure.snapshot, (0.0, f64::INFINITY), context)?;
+        let mut mandate = self.limits.read(&exposure.snapshot, (0.0, f64::INFINITY), context)?;
+        let cost_scale = self.cost_scale(exposure.figures, &mandate, context);
+        mandate.positions.iter_mut().for_each(|position| position.trading_cost *= cost_scale);
         (!self.seeks_return).then(|| context.uses("blend"));
         let problem = Problem {
             risk_weight: if self.seeks_return { 0.0 } else { self.blend.unwrap_or(1.0) },
@@ -86,6 +92,7 @@ impl Run for Allocate {
             allocation: &allocation,
             tail: self.measures.tail,
             amount: self.limits.amount,
+            cost_scale,
         };
         let mut report = report::build(&solved, self.seeks_return, tail);
         self.tails.add(&mut report, &solved, &self.measures, context)?;
@@ -93,6 +100,24 @@ impl Run for Allocate {
         Trades { flags: &self.limits, snapshot: &exposure.snapshot, book: &solved, weights: &allocation.weights }
             .add(&mut report, context)?;
         Ok(report)
+    }
+}
+
+impl Allocate {
+    /// What turns a trading cost's rate into the scenarios' own unit.
+    fn cost_scale(&self, figures: Figures, mandate: &Mandate, context: &mut Context) -> f64 {
+        let has_costs = mandate.positions.iter().any(|position| position.trading_cost > 0.0);
+        match (figures, self.limits.amount) {
+            (Figures::Money, Some(amount)) => return amount,
+            (Figures::Money, None) if has_costs => context.warn(
+                "The scenarios are in money and the trading costs are rates, so the costs hardly count. Give the portfolio's value with --amount.",
+            ),
+            (Figures::Doubtful, amount) if has_costs || amount.is_some() => context.warn(
+                "Trading costs and results in money take the scenarios for returns, where 1 is 100%. If they are money, give --scenario-unit money; if percent, add % to the cells.",
+            ),
+            _ => {}
+        }
+        1.0
     }
 }
 
@@ -118,6 +143,10 @@ impl Book for report::Solved<'_> {
     fn sides(&self, _: usize) -> Sides {
         trades::EXPOSURE
     }
+
+    fn trading_cost(&self, position: usize) -> f64 {
+        self.problem.mandate.positions[position].trading_cost / self.cost_scale
+    }
 }
 
 fn fault(failure: Failure, problem: &Problem, exposure: &Exposure) -> Fault {
@@ -126,15 +155,15 @@ fn fault(failure: Failure, problem: &Problem, exposure: &Exposure) -> Fault {
         _ => false,
     };
     let level = |statement: &str, level: f64| match problem.risk_limits.iter().find(|limit| limit.name == statement) {
-        Some(limit) => measures::typed(level, measures::unit_of(&limit.measure, exposure.unit)),
-        None if statement == LEAST_RETURN => measures::typed(level, exposure.unit),
+        Some(limit) => measures::typed(level, measures::unit_of(&limit.measure, exposure.unit())),
+        None if statement == LEAST_RETURN => measures::typed(level, exposure.unit()),
         None => answer::percent(statement, level),
     };
     let mut fault = answer::fault(failure, &exposure.snapshot.names, level);
     if let (Error::Infeasible(message), Some(Ok(range))) =
         (&mut fault.0, is_about_return.then(|| problem.return_range()))
     {
-        let [lowest, highest] = [range.lowest, range.highest].map(|level| measures::typed(level, exposure.unit));
+        let [lowest, highest] = [range.lowest, range.highest].map(|level| measures::typed(level, exposure.unit()));
         *message +=
             &format!("\nWithin the other limits, the attainable expected return is from {lowest} to {highest}.");
     }

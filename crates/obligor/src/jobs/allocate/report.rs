@@ -7,6 +7,7 @@ use obligor_report::{Report, Table, Unit, Value};
 use super::exposure::{Exposure, Origin};
 use super::measures::{label, unit_of};
 use crate::input::columns::{Groups, SECTOR};
+use crate::input::returns::Figures;
 use crate::jobs::answer;
 
 /// Losses within this share of a typical one are tied.
@@ -18,6 +19,8 @@ pub struct Solved<'a> {
     pub allocation: &'a Allocation,
     pub tail: f64,
     pub amount: Option<f64>,
+    /// The mandate's trading costs are this many times their rates.
+    pub cost_scale: f64,
 }
 
 impl Solved<'_> {
@@ -30,15 +33,15 @@ impl Solved<'_> {
 
 /// `typical_tail` is where the measure's weight lies.
 pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
-    let Solved { exposure, problem, allocation, tail, amount } = *solved;
+    let Solved { exposure, problem, allocation, tail, amount, .. } = *solved;
     let (law, weights, snapshot) = (&exposure.law, &allocation.weights, &exposure.snapshot);
-    let label = label(&problem.measure, exposure.unit);
-    let unit = unit_of(&problem.measure, exposure.unit);
+    let label = label(&problem.measure, exposure.unit());
+    let unit = unit_of(&problem.measure, exposure.unit());
     let mut report = Report::new("allocate", "");
     let objective_label =
         if problem.risk_weight < 1.0 && !seeks_return { "Blend of risk and expected loss" } else { "" };
     let objective = if seeks_return { -allocation.objective } else { allocation.objective };
-    let objective_unit = if seeks_return { exposure.unit } else { unit };
+    let objective_unit = if seeks_return { exposure.unit() } else { unit };
     let verdict = allocation.verdict.scaled(if seeks_return { -1.0 } else { 1.0 });
     let word = answer::status(&mut report, (objective_label, objective_unit), objective, &verdict);
     if allocation.needed_second_method {
@@ -53,13 +56,13 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
     let at_risk = format!("Value at risk at {}", answer::percent("", 1.0 - tail));
     let figures = [
         ("risk", label.as_str(), unit, risk, problem.measure.degree()),
-        ("value_at_risk", &at_risk, exposure.unit, law.value_at_risk(tail, weights), 1),
-        ("expected_return", "Expected return", exposure.unit, law.expected_return(weights), 1),
+        ("value_at_risk", &at_risk, exposure.unit(), law.value_at_risk(tail, weights), 1),
+        ("expected_return", "Expected return", exposure.unit(), law.expected_return(weights), 1),
     ];
     figures.iter().for_each(|&(key, label, unit, value, _)| report.fact(key, label, unit, value));
     if let Some(amount) = amount {
         // Scenarios in money are already those of the whole amount.
-        let scale = if exposure.unit == Unit::Money { 1.0 } else { amount };
+        let scale = if exposure.figures == Figures::Money { 1.0 } else { amount };
         for (key, label, _, value, degree) in figures {
             report.fact(
                 &format!("{key}_amount"),
@@ -100,7 +103,7 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
     }
     report.tables.push(
         positions
-            .with("expected_return", exposure.unit, snapshot.column(Value::Missing, |row| -law.mean_losses()[row]))
+            .with("expected_return", exposure.unit(), snapshot.column(Value::Missing, |row| -law.mean_losses()[row]))
             .with("risk_contribution", unit, snapshot.column(0.0, |row| contributions[row]))
             .with("left_out", Unit::Text, snapshot.reasons()),
     );
@@ -113,7 +116,7 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
 /// Says how far the scenarios can be trusted, and for sampled ones measures the risk on fresh draws.
 fn judge(report: &mut Report, solved: &Solved, risk: f64, typical_tail: f64) {
     let (weights, measure) = (&solved.allocation.weights, &solved.problem.measure);
-    let unit = unit_of(measure, solved.exposure.unit);
+    let unit = unit_of(measure, solved.exposure.unit());
     let in_tail = |rows: usize, is_weighted: bool| match &solved.exposure.law {
         Law::Scenarios(scenarios) if is_weighted => {
             let at = scenarios.distribution(weights);
@@ -152,7 +155,7 @@ fn judge(report: &mut Report, solved: &Solved, risk: f64, typical_tail: f64) {
                     report.warnings.push(format!(
                         "On fresh scenarios {} is broken, at {}.",
                         limit.name,
-                        unit_of(&limit.measure, solved.exposure.unit).show(value)
+                        unit_of(&limit.measure, solved.exposure.unit()).show(value)
                     ));
                 }
             }
@@ -179,7 +182,7 @@ pub fn finish(report: &mut Report, solved: &Solved) {
         .cloned()
         .collect();
     let squared = solved.problem.risk_limits.iter().any(|limit| limit.measure.degree() == 2);
-    let has_money = solved.exposure.unit == Unit::Money
+    let has_money = solved.exposure.unit() == Unit::Money
         && (!solved.problem.risk_limits.is_empty() || solved.problem.required_return.is_some());
     answer::limits(report, &usages, if squared || has_money { Unit::Plain } else { Unit::Percent });
     let tails = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 5e-4, 2e-4, 1e-4];
@@ -198,7 +201,7 @@ pub fn finish(report: &mut Report, solved: &Solved) {
     };
     let table = Table::new("loss_tail", "The loss tail")
         .with("tail", Unit::Percent, &tails)
-        .with("value_at_risk", solved.exposure.unit, figures.iter().map(|figure| figure.0))
-        .with("expected_shortfall", solved.exposure.unit, figures.iter().map(|figure| figure.1));
+        .with("value_at_risk", solved.exposure.unit(), figures.iter().map(|figure| figure.0))
+        .with("expected_shortfall", solved.exposure.unit(), figures.iter().map(|figure| figure.1));
     report.tables.push(table);
 }

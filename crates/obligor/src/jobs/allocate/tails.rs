@@ -36,7 +36,7 @@ pub struct Tails {
     /// Draw a shortfall's frontier at each of these tails, as 0.5%,1%
     #[arg(long, value_name = "SHARE", value_delimiter = ',', value_parser = values::tail, requires = "frontier", help_heading = HEADING)]
     frontier_tails: Vec<f64>,
-    /// Include the returns below that of the least risk
+    /// Include the returns below that of the least risk, down to any --min-return
     #[arg(long, requires = "frontier", help_heading = HEADING)]
     whole_frontier: bool,
 }
@@ -98,7 +98,7 @@ impl Tails {
         if allocations().any(|allocation| !allocation.verdict.is_optimal()) {
             report.warnings.push("Some points of the frontier are not proved optimal; see their gaps.".to_owned());
         }
-        let unit = solved.exposure.unit;
+        let unit = solved.exposure.unit();
         let table = Table::new("frontier", "Frontier")
             .with_if(!self.frontier_tails.is_empty(), "tail", Unit::Percent, points.iter().map(|row| row.tail))
             .with("expected_return", unit, allocations().map(|allocation| law.expected_return(&allocation.weights)))
@@ -158,11 +158,11 @@ fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) {
     let table = Table::new("path", "The optimum by tail")
         .with("tail_from", Unit::Percent, path.iter().map(|stretch| stretch.from))
         .with("tail_to", Unit::Percent, path.iter().map(|stretch| stretch.to))
-        .with("risk_from", exposure.unit, path.iter().map(|stretch| shortfall(stretch.from, stretch)))
-        .with("risk_to", exposure.unit, path.iter().map(|stretch| shortfall(stretch.to, stretch)))
+        .with("risk_from", exposure.unit(), path.iter().map(|stretch| shortfall(stretch.from, stretch)))
+        .with("risk_to", exposure.unit(), path.iter().map(|stretch| shortfall(stretch.to, stretch)))
         .with(
             "expected_return",
-            exposure.unit,
+            exposure.unit(),
             path.iter().map(|stretch| exposure.law.expected_return(&stretch.weights)),
         )
         .with("unique", Unit::Text, path.iter().map(|stretch| stretch.unique))
@@ -187,7 +187,11 @@ fn path(report: &mut Report, solved: &Solved, (from, to): (f64, f64)) {
     if exact && path.len() <= 8 {
         // Where these curves cross is where the optimum jumps.
         let curve = |table: Table, (k, stretch): (usize, &Stretch)| {
-            table.with(&format!("stretch_{}", k + 1), exposure.unit, tails.iter().map(|&tail| shortfall(tail, stretch)))
+            table.with(
+                &format!("stretch_{}", k + 1),
+                exposure.unit(),
+                tails.iter().map(|&tail| shortfall(tail, stretch)),
+            )
         };
         report.tables.push(path.iter().enumerate().fold(
             Table::new("path_shortfalls", "Each stretch's shortfall by tail").with("tail", Unit::Percent, &tails),

@@ -226,7 +226,12 @@ impl Book for Bonds<'_> {
 
 /// Names the first date that cannot be met, and the least budget that would do.
 fn impossible(problem: &Problem, steps: &[Step], budget: f64) -> Fault {
-    let feasible = |limits| Problem { limits, ..problem.clone() }.is_feasible();
+    let is_sure = std::cell::Cell::new(true);
+    let feasible = |limits| {
+        let verdict = Problem { limits, ..problem.clone() }.is_feasible();
+        is_sure.set(is_sure.get() && verdict.is_some());
+        verdict == Some(true)
+    };
     let dates: Vec<usize> = (0..steps.len() - 1).collect();
     let first = dates
         .partition_point(|&date| feasible(problem.limits.iter().filter(|limit| limit.date <= date).cloned().collect()));
@@ -253,8 +258,13 @@ fn impossible(problem: &Problem, steps: &[Step], budget: f64) -> Fault {
             )
         }
     };
+    let doubt = if is_sure.get() {
+        ""
+    } else {
+        " Some searches for that date and budget were cut short, so the true date may be later and a smaller budget may do."
+    };
     Fault(Error::Infeasible(format!(
-        "{what}. The first date that fails is {} ({}). {mend}",
+        "{what}. The first date that fails is {} ({}). {mend}{doubt}",
         steps[first].label(),
         names.join(", ")
     )))

@@ -130,8 +130,21 @@ impl Run for Invest {
         Trades { flags: &limits, snapshot: &universe.snapshot, book: &solved, weights: &portfolio.weights }
             .add(&mut report, context)?;
         if !self.sweep.is_empty() {
-            let portfolios = problem.sweep(&self.sweep, tolerance).map_err(fault)?;
-            report::add_sweep(&mut report, &universe.snapshot, &problem, &self.sweep, &portfolios);
+            let (mut risk_aversions, mut portfolios) = (Vec::new(), Vec::new());
+            for (&risk_aversion, point) in self.sweep.iter().zip(problem.sweep(&self.sweep, tolerance).map_err(fault)?)
+            {
+                match point {
+                    Ok(portfolio) => {
+                        risk_aversions.push(risk_aversion);
+                        portfolios.push(portfolio);
+                    }
+                    Err(failure) => context.warn(format!(
+                        "The sweep leaves out a risk aversion of {risk_aversion}: {}.",
+                        answer::reason(&failure)
+                    )),
+                }
+            }
+            report::add_sweep(&mut report, &universe.snapshot, &problem, &risk_aversions, &portfolios);
         }
         Ok(report)
     }
@@ -199,8 +212,9 @@ impl Book for report::Solved<'_> {
         if self.universe.curves.is_empty() { trades::BOND } else { trades::CDS }
     }
 
-    fn holding_period(&self) -> f64 {
-        self.holding_period
+    /// The mandate spreads the cost over the holding period.
+    fn trading_cost(&self, position: usize) -> f64 {
+        self.problem.mandate.positions[position].trading_cost * self.holding_period
     }
 }
 
