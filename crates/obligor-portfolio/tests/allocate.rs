@@ -217,3 +217,13 @@ fn lower_recoveries_keep_a_random_loss_random() {
     // The tail is the upper half of the defaults, whose losses are 0.7 to 1 for 60% of it and then 1.
     assert!((shortfall - (0.6 * 0.85 + 0.4)).abs() < 4.0 * error && error < 0.005, "{shortfall} ± {error}");
 }
+
+#[test]
+fn names_with_almost_no_weight_hardly_move_a_uniform_law_s_risk() {
+    let law = banks(4, Severity::Random(BetaLaw::UNIFORM)).exact().unwrap();
+    let measure = RiskMeasure::Spectral(Spectrum::Exponential(10.0));
+    let alone = law.risk(&measure, &[0.0, 1.0, 0.0, 0.0]);
+    for dust in [2e-12, -3e-12, 7e-12] {
+        assert!((law.risk(&measure, &[dust, 1.0, -dust, 2.0 * dust]) - alone).abs() < 1e-10, "{dust}");
+    }
+}

@@ -40,22 +40,45 @@ impl Scaled<'_> {
                 needed.remove(index);
             }
         }
-        let relax = |(index, limit): (usize, &RiskLimit)| {
-            let level = self.least_level(index, &self.risk_limits).ok().filter(|&level| level > limit.level)?;
-            let unit = self.loss_unit.powi(limit.measure.degree());
-            Some(Relaxation {
-                statement: limit.name.clone(),
-                change: unit * (level - limit.level),
-                level: Some(unit * level),
-            })
-        };
-        let statement =
-            |limit: &RiskLimit| (limit.name.clone(), vec!["any weights within the other limits".to_owned()]);
+        let alone = |index: usize| self.relaxation(index, &self.risk_limits);
+        let mut relaxations: Vec<Relaxation> = (0..self.risk_limits.len()).filter_map(alone).collect();
+        let together = relaxations.is_empty();
+        if together {
+            relaxations = self.relaxations_in_turn();
+        }
+        let others =
+            if self.required_return.is_some() { "min-return and the other limits" } else { "the other limits" };
+        let statement = |limit: &RiskLimit| (limit.name.clone(), vec![format!("any weights within {others}")]);
         Conflict {
             statements: needed.iter().map(statement).collect(),
             smallest: needed.len() <= 2,
-            relaxations: self.risk_limits.iter().enumerate().filter_map(relax).collect(),
-            together: false,
+            relaxations,
+            together,
         }
+    }
+
+    /// In the user's units. `None` if the limit is not too tight, or the others conflict without it.
+    fn relaxation(&self, index: usize, among: &[RiskLimit]) -> Option<Relaxation> {
+        let limit = &among[index];
+        let level = self.least_level(index, among).ok().filter(|&level| level > limit.level)?;
+        let unit = self.loss_unit.powi(limit.measure.degree());
+        Some(Relaxation {
+            statement: limit.name.clone(),
+            change: unit * (level - limit.level),
+            level: Some(unit * level),
+        })
+    }
+
+    /// Where no one change is enough: each limit is raised as far as those before it need.
+    fn relaxations_in_turn(&self) -> Vec<Relaxation> {
+        let mut limits = self.risk_limits.clone();
+        let mut relaxations = Vec::new();
+        for index in 0..limits.len() {
+            if let Some(relaxation) = self.relaxation(index, &limits[..=index]) {
+                limits[index].level += relaxation.change / self.loss_unit.powi(limits[index].measure.degree());
+                relaxations.push(relaxation);
+            }
+        }
+        relaxations
     }
 }

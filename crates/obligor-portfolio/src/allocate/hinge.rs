@@ -91,6 +91,11 @@ impl Hinge {
         form
     }
 
+    /// For a term's only hinge, whose excess losses follow its threshold in the last programme.
+    pub fn excess_columns(&self) -> std::ops::Range<usize> {
+        self.column + 1..self.column + 1 + self.borderline.len()
+    }
+
     /// Admits the worst of the scenarios that a solution puts on the wrong side, unless the model's error there is
     /// at most `allowed`. Says whether it did.
     pub fn refine(

@@ -112,7 +112,7 @@ impl<'a> Term<'a> {
         self.scenarios().is_some()
             && match self.measure {
                 RiskMeasure::Spectral(Spectrum::Shortfalls(levels)) => levels.len() <= MOST_LEVELS,
-                RiskMeasure::Expectile(_) | RiskMeasure::LowerMoment { order: 1, .. } => true,
+                RiskMeasure::Expectile(_) | RiskMeasure::LowerMoment { order: 1, .. } | RiskMeasure::WorstLoss => true,
                 _ => false,
             }
     }
@@ -131,6 +131,7 @@ impl<'a> Term<'a> {
                 )]
             }
             RiskMeasure::LowerMoment { target, .. } => vec![(-target, 1.0)],
+            RiskMeasure::WorstLoss => vec![(at.tilted(self.measure).value, 1.0)],
             _ => Vec::new(),
         }
     }
@@ -140,6 +141,10 @@ impl<'a> Term<'a> {
         match *self.measure {
             RiskMeasure::Spectral(ref spectrum) => spectrum.mean(0.0, 1e-300),
             RiskMeasure::Expectile(tail) => 1.0 / tail,
+            RiskMeasure::WorstLoss => {
+                let probabilities = self.scenarios().into_iter().flat_map(Scenarios::probabilities);
+                probabilities.copied().fold(1.0, f64::min).recip()
+            }
             _ => 1.0,
         }
     }
@@ -279,6 +284,12 @@ impl<'a> Term<'a> {
             RiskMeasure::LowerMoment { target, .. } => {
                 programme.add_row(Variable::equal_to(-target), thresholds[0].clone());
                 excesses[0].clone()
+            }
+            RiskMeasure::WorstLoss => {
+                // No scenario starts above the threshold, and none may rise above it.
+                let own_columns = self.hinges[0].excess_columns();
+                programme.columns[own_columns].iter_mut().for_each(|excess| *excess = Variable::equal_to(0.0));
+                thresholds[0].clone()
             }
             _ => Vec::new(),
         };

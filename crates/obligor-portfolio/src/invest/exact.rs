@@ -11,6 +11,8 @@ use crate::{Failure, Termination};
 
 /// Utility needs some wealth left. What this floor costs under a smaller cushion is added to the gap.
 const LEAST_CUSHION: f64 = 1e-9;
+/// The cushions by which a stalled search approaches a smaller one.
+const STAGES: [f64; 8] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, LEAST_CUSHION];
 /// Quadrature is fine enough once a finer one moves the objective by less than this.
 const SETTLED: f64 = 1e-11;
 /// A start may be this far outside the limits, which is well inside what the audit allows.
@@ -51,10 +53,34 @@ impl Problem {
                 )));
                 continue;
             };
-            portfolios.push(Ok(self.portfolio(&cushioned, &optimum, &mut risk, tolerance)));
+            let direct = self.portfolio(&cushioned, &optimum, &mut risk, tolerance);
+            portfolios.push(Ok(self.approach_ruin(direct, risk_aversion, tolerance)));
             warm = Some(Start { x: optimum.x, multipliers: optimum.multipliers });
         }
         Ok(portfolios)
+    }
+
+    /// The second method. Newton steps can stall where some default takes nearly all wealth, so
+    /// the cushion is then narrowed in stages. Each stage's price of its cushion bounds what the
+    /// rest of the way could gain.
+    fn approach_ruin(&self, mut best: Portfolio, risk_aversion: f64, tolerance: f64) -> Portfolio {
+        let mut warm = None;
+        for cushion in STAGES.into_iter().filter(|&cushion| cushion >= self.cushion) {
+            if best.verdict.is_optimal() {
+                break;
+            }
+            let cushioned = self.cushioned(Bounds::OnColumns, cushion);
+            let Some(Start { x, multipliers }) = warm.take().or_else(|| self.start(&cushioned).ok()) else { continue };
+            let mut risk = Risk::new(self, risk_aversion);
+            let Layout { programme, pieces, .. } = &cushioned.layout;
+            let Some(optimum) = maximise(&mut risk, programme, pieces, (&x, &multipliers), tolerance) else { continue };
+            let staged = self.portfolio(&cushioned, &optimum, &mut risk, tolerance);
+            if staged.verdict.discrepancies.is_empty() && staged.verdict.gap < best.verdict.gap {
+                best = Portfolio { needed_second_method: true, ..staged };
+            }
+            warm = Some(Start { x: optimum.x, multipliers: optimum.multipliers });
+        }
+        best
     }
 
     fn portfolio(&self, cushioned: &Cushioned, optimum: &Optimum, risk: &mut Risk, tolerance: f64) -> Portfolio {
@@ -70,7 +96,7 @@ impl Problem {
             usage.used = 1.0 - self.worst_loss(&weights);
         }
         let claim = self.claim(value, gap, optimum.termination);
-        let verdict = Verdict::new(claim, self.audit(risk, &weights, optimum.gap), tolerance);
+        let verdict = Verdict::new(claim, self.audit(risk, &weights, optimum.gap), tolerance * value.abs().max(1.0));
         Portfolio {
             weights,
             objective: claim.objective,
@@ -78,6 +104,7 @@ impl Problem {
             limits,
             steps: optimum.steps,
             evaluations: optimum.evaluations,
+            needed_second_method: false,
         }
     }
 

@@ -56,6 +56,8 @@ pub struct Portfolio {
     pub limits: Vec<Usage>,
     pub steps: usize,
     pub evaluations: usize,
+    /// Whether the direct search stalled, so that the cushion had to be narrowed in stages.
+    pub needed_second_method: bool,
 }
 
 /// The share of wealth that is left once the marked instruments have defaulted. Holdings that are

@@ -142,6 +142,7 @@ impl Problem {
             limits,
             steps: settings.steps,
             evaluations: settings.steps * settings.batch,
+            needed_second_method: false,
         })
     }
 }

@@ -6,6 +6,8 @@ use obligor_math::roots::bracketed;
 use obligor_math::special::relative_growth;
 use obligor_math::vector::{add_scaled, dot};
 
+use qd::Quad;
+
 use super::excess::{MOST_TERMS, UniformSum};
 use super::plain::Outcome;
 use super::{RiskMeasure, SortedLosses, Spectrum};
@@ -223,8 +225,9 @@ fn spread_evenly(masses: &[f64], cells: usize) -> Vec<f64> {
 
 impl Part {
     /// Its share of E(L − level)₊^power, whose gradient times `scale` is added to `slopes`.
-    fn excess(&self, level: f64, power: usize, scale: f64, slopes: &mut [f64]) -> f64 {
-        let excess = self.sum.excess(self.offset - level, power).0.map(|part| part * self.probability);
+    fn excess(&self, level: impl Into<Quad>, power: usize, scale: f64, slopes: &mut [f64]) -> f64 {
+        let distance = Quad::from(self.offset) - level.into();
+        let excess = self.sum.excess(distance.0, power).0.map(|part| part * self.probability);
         if scale != 0.0 {
             add_scaled(slopes, scale * excess[1], &self.offset_slopes);
             self.terms.iter().zip(&excess[2..]).for_each(|(&(name, sign), slope)| slopes[name] += scale * sign * slope);
@@ -234,7 +237,7 @@ impl Part {
 }
 
 impl Mixture {
-    fn excess(&self, level: f64, power: usize, scale: f64, slopes: &mut [f64]) -> f64 {
+    fn excess(&self, level: impl Into<Quad> + Copy, power: usize, scale: f64, slopes: &mut [f64]) -> f64 {
         self.parts.iter().chain(&self.atoms).map(|part| part.excess(level, power, scale, slopes)).sum()
     }
 
@@ -278,47 +281,68 @@ impl Mixture {
         level + self.excess(level, 1, 0.0, &mut []) / tail
     }
 
+    /// The losses at which the density has a kink, rising. They have twice the usual digits, since
+    /// a name with almost no weight puts all its probability between two that are almost equal.
+    fn knots(&self) -> Vec<Quad> {
+        let mut knots = Vec::new();
+        for part in self.parts.iter().chain(&self.atoms) {
+            let mut own = vec![Quad::from(part.offset)];
+            for &width in part.sum.widths() {
+                own.extend(own.clone().into_iter().map(|knot| knot + Quad::from(width)));
+            }
+            knots.extend(own);
+        }
+        knots.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        knots.dedup();
+        knots
+    }
+
     /// E[φ(P(L > loss)) × ∂L], integrated between the density's kinks.
     fn spectral_slopes(&self, spectrum: &Spectrum) -> Vec<f64> {
-        let (mut slopes, mut knots, mut atoms_above) = (vec![0.0; self.width], Vec::new(), 0.0);
+        // A stretch is halved until the spectrum is nearly flat on it, or it weighs less than this.
+        const NEGLIGIBLE: f64 = 1e-13;
+        const MOST_HALVINGS: u32 = 60;
+        let mut slopes = vec![0.0; self.width];
+        let mut atoms_above = 0.0;
         for atom in &self.atoms {
-            add_scaled(
-                &mut slopes,
-                atom.probability * spectrum.mean(atoms_above + self.smooth_tail(atom.offset), atom.probability),
-                &atom.offset_slopes,
-            );
+            let weight = spectrum.mean(atoms_above + self.smooth_tail(atom.offset), atom.probability);
+            add_scaled(&mut slopes, atom.probability * weight, &atom.offset_slopes);
             atoms_above += atom.probability;
         }
-        for part in self.parts.iter().chain(&self.atoms) {
-            let start = knots.len();
-            knots.push(part.offset);
-            part.sum
-                .widths()
-                .iter()
-                .for_each(|width| knots.extend(knots[start..].iter().map(|knot| knot + width).collect::<Vec<_>>()));
-        }
-        knots.sort_by(f64::total_cmp);
-        knots.dedup();
-        let (tail, rule) = (|level: f64| self.excess(level, 0, 0.0, &mut []), Rule::beta(1.0, 1.0, 8));
-        let density = |level: f64| spectrum.mean(tail(level).max(1e-300), 1e-305);
-        let mut pending: Vec<(f64, f64, u32)> = knots.windows(2).map(|pair| (pair[0], pair[1], 0)).collect();
-        while let Some((from, to, depth)) = pending.pop() {
-            let [first, last] = [1e-6, 1.0 - 1e-6].map(|share| from + share * (to - from));
-            // Halve until the spectrum is nearly flat, unless the stretch carries no weight.
-            if density(last) > 2.0 * density(first)
-                && depth < 60
-                && density(last) * tail(first) > 1e-13
-                && to - from > 1e-14
-            {
-                pending.extend([(from, 0.5 * (from + to), depth + 1), (0.5 * (from + to), to, depth + 1)]);
+        let rule = Rule::beta(1.0, 1.0, 8);
+        let spectrum_at = |tail: f64| spectrum.mean(tail.max(1e-300), 1e-305);
+        let stretch = |pair: &[Quad]| Stretch { from: pair[0], length: (pair[1] - pair[0]).0, halvings: 0 };
+        let mut pending: Vec<Stretch> = self.knots().windows(2).map(stretch).collect();
+        while let Some(stretch) = pending.pop() {
+            let [first, last] = [1e-6, 1.0 - 1e-6].map(|share| self.excess(stretch.at(share), 0, 0.0, &mut []));
+            let is_steep = spectrum_at(last) > 2.0 * spectrum_at(first) && spectrum_at(last) * first > NEGLIGIBLE;
+            if is_steep && stretch.halvings < MOST_HALVINGS && stretch.length > f64::EPSILON * LEAST_WIDTH {
+                pending.extend(stretch.halves());
                 continue;
             }
-            for (level, weight) in rule.iter().map(|(node, weight)| (from + node * (to - from), weight * (to - from))) {
+            for (node, weight) in rule.iter() {
                 let mut at_level = vec![0.0; self.width];
-                let above = self.excess(level, 0, 1.0, &mut at_level);
-                add_scaled(&mut slopes, weight * spectrum.mean(above.max(1e-300), 1e-305), &at_level);
+                let above = self.excess(stretch.at(node), 0, 1.0, &mut at_level);
+                add_scaled(&mut slopes, weight * stretch.length * spectrum_at(above), &at_level);
             }
         }
         slopes
+    }
+}
+
+/// Of losses, between two knots.
+struct Stretch {
+    from: Quad,
+    length: f64,
+    halvings: u32,
+}
+
+impl Stretch {
+    fn at(&self, share: f64) -> Quad {
+        self.from + Quad::from(share * self.length)
+    }
+
+    fn halves(&self) -> [Self; 2] {
+        [0.0, 0.5].map(|share| Self { from: self.at(share), length: 0.5 * self.length, halvings: self.halvings + 1 })
     }
 }

@@ -41,7 +41,7 @@ pub fn stated<'a>(table: &'a Table, horizon: f64, context: &mut Context) -> Resu
     }
     if converted > 0 {
         context.note(format!(
-            "For {converted} names no default probability is given at the horizon of {horizon} years. It follows from {} with a constant hazard between and beyond their tenors.",
+            "Default probabilities not given at the horizon of {horizon} years ({converted}) follow from {}, with a constant hazard between and beyond their tenors.",
             listed(&headers, 6)
         ));
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use obligor_math::dense::Matrix;
+use obligor_math::vector::largest;
 use obligor_portfolio::risk::{Law, Scenarios};
 use obligor_report::Unit;
 use obligor_tables::{Field, Names, Table, quoted};
@@ -37,11 +38,13 @@ impl Figures {
         if self == Self::Returns { Unit::Percent } else { Unit::Money }
     }
 
-    fn of_size(typical: f64) -> Self {
-        match typical {
-            ..=LARGEST_TYPICAL_RETURN => Self::Returns,
-            ..=LARGEST_TYPICAL_PERCENT => Self::Doubtful,
-            _ => Self::Money,
+    fn by_size(law: &Law) -> Self {
+        if largest(law.loss_sizes()) > LARGEST_TYPICAL_PERCENT {
+            Self::Money
+        } else if law.typical_loss() > LARGEST_TYPICAL_RETURN {
+            Self::Doubtful
+        } else {
+            Self::Returns
         }
     }
 }
@@ -130,14 +133,13 @@ pub fn read(path: &Path, stated: Option<Figures>, context: &mut Context) -> Resu
     losses.values_mut().iter_mut().for_each(|value| *value = 0.0 - *value);
     let law = Law::Scenarios(Scenarios::from_losses(losses, probabilities));
     context.uses("scenario-unit");
-    let figures = stated.unwrap_or_else(|| guess(&source, &sample, law.typical_loss(), context));
+    let figures = stated.unwrap_or_else(|| announce(&source, &sample, Figures::by_size(&law), context));
     Ok(Returns { source, names, law, figures, rows, is_weighted: chances.is_some() })
 }
 
-/// From their size, with a word to the user unless they are plainly returns.
-fn guess(source: &str, sample: &[f64], typical: f64, context: &mut Context) -> Figures {
+/// Tells the user how the figures were taken, unless they are plainly returns.
+fn announce(source: &str, sample: &[f64], figures: Figures, context: &mut Context) -> Figures {
     let count = |test: fn(f64) -> bool| sample.iter().filter(|&&value| test(value)).count();
-    let figures = Figures::of_size(typical);
     let reading = if figures == Figures::Returns { "returns, where 0.01 is a gain of 1%" } else { "gains in money" };
     if count(|value| value > 0.0) == sample.len() && 2 * count(|value| value > 0.8) > sample.len() {
         context.warn(format!("{source} looks like prices or gross returns. It was read as {reading}."));

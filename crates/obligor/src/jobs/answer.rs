@@ -171,8 +171,11 @@ fn explain(conflict: &Conflict, level: impl Fn(&str, f64) -> String) -> String {
             if *change > 0.0 { (value * unit - 1e-3).ceil() / unit } else { (value * unit + 1e-3).floor() / unit }
         };
         let amount = match new {
+            Some(new) if statement.ends_with("_amount") => {
+                format!("to {} of the portfolio's value", level(statement, outwards(*new)))
+            }
             Some(new) => format!("to {}", level(statement, outwards(*new))),
-            None => format!("by {} for every name", level(statement, outwards(*change).abs())),
+            None => format!("by {} of the portfolio's value for every name", level(statement, outwards(*change).abs())),
         };
         text += &format!("\n  {} {statement} {amount}", if *change > 0.0 { "raise" } else { "lower" });
     }

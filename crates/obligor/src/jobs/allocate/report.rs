@@ -61,15 +61,12 @@ pub fn build(solved: &Solved, seeks_return: bool, typical_tail: f64) -> Report {
     ];
     figures.iter().for_each(|&(key, label, unit, value, _)| report.fact(key, label, unit, value));
     if let Some(amount) = amount {
-        // Scenarios in money are already those of the whole amount.
-        let scale = if exposure.figures == Figures::Money { 1.0 } else { amount };
+        // Scenarios in money are already those of the whole amount, and are not shown twice.
+        let is_money = exposure.figures == Figures::Money;
+        let scale = if is_money { 1.0 } else { amount };
         for (key, label, _, value, degree) in figures {
-            report.fact(
-                &format!("{key}_amount"),
-                &format!("{label}, in money"),
-                Unit::Money,
-                value * scale.powi(degree),
-            );
+            let label = if is_money { String::new() } else { format!("{label}, in money") };
+            report.fact(&format!("{key}_amount"), &label, Unit::Money, value * scale.powi(degree));
         }
     }
     report.fact("unique", "", Unit::Text, allocation.unique);

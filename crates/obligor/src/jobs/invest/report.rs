@@ -38,6 +38,12 @@ pub fn build(solved: &Solved, portfolio: &Portfolio) -> Report {
     let worst_loss = problem.worst_loss(weights);
     let inside = problem.checks(weights).iter().all(|check| check.name != CUSHION || check.is_met());
     let word = answer::status(&mut report, (label, Unit::Percent), portfolio.objective, &portfolio.verdict);
+    if portfolio.needed_second_method {
+        report.notes.push(
+            "The search stalled where a default takes nearly all wealth, so the cushion was narrowed in stages."
+                .to_owned(),
+        );
+    }
     if !inside {
         report.warnings.push(format!(
             "The weights are outside the cushion: one default event can take {}.",
