@@ -40,8 +40,8 @@ impl Scaled<'_> {
                 needed.remove(index);
             }
         }
-        let alone = |index: usize| self.relaxation(index, &self.risk_limits);
-        let mut relaxations: Vec<Relaxation> = (0..self.risk_limits.len()).filter_map(alone).collect();
+        let alone = |(index, limit)| Some(self.relaxation(limit, self.needed_level(index, &self.risk_limits)?));
+        let mut relaxations: Vec<Relaxation> = self.risk_limits.iter().enumerate().filter_map(alone).collect();
         let together = relaxations.is_empty();
         if together {
             relaxations = self.relaxations_in_turn();
@@ -57,16 +57,15 @@ impl Scaled<'_> {
         }
     }
 
-    /// In the user's units. `None` if the limit is not too tight, or the others conflict without it.
-    fn relaxation(&self, index: usize, among: &[RiskLimit]) -> Option<Relaxation> {
-        let limit = &among[index];
-        let level = self.least_level(index, among).ok().filter(|&level| level > limit.level)?;
+    /// `None` if the limit is not too tight, or the others conflict without it.
+    fn needed_level(&self, index: usize, among: &[RiskLimit]) -> Option<f64> {
+        self.least_level(index, among).ok().filter(|&level| level > among[index].level)
+    }
+
+    /// Raising a limit to a level, in the user's units.
+    fn relaxation(&self, limit: &RiskLimit, level: f64) -> Relaxation {
         let unit = self.loss_unit.powi(limit.measure.degree());
-        Some(Relaxation {
-            statement: limit.name.clone(),
-            change: unit * (level - limit.level),
-            level: Some(unit * level),
-        })
+        Relaxation { statement: limit.name.clone(), change: unit * (level - limit.level), level: Some(unit * level) }
     }
 
     /// Where no one change is enough: each limit is raised as far as those before it need.
@@ -74,9 +73,9 @@ impl Scaled<'_> {
         let mut limits = self.risk_limits.clone();
         let mut relaxations = Vec::new();
         for index in 0..limits.len() {
-            if let Some(relaxation) = self.relaxation(index, &limits[..=index]) {
-                limits[index].level += relaxation.change / self.loss_unit.powi(limits[index].measure.degree());
-                relaxations.push(relaxation);
+            if let Some(level) = self.needed_level(index, &limits[..=index]) {
+                relaxations.push(self.relaxation(&limits[index], level));
+                limits[index].level = level;
             }
         }
         relaxations
