@@ -128,6 +128,11 @@ pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most: f64, value| if value.is_nan() { f64::INFINITY } else { most.max(value.abs()) })
 }
 
+/// The sum of the absolute values.
+pub fn gross(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).sum()
+}
+
 /// e^x to within an ulp or two, without branches, so that loops over it vectorise. It saturates beyond ±708.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {

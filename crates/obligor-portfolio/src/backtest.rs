@@ -11,6 +11,7 @@
 
 use obligor_credit::calendar::{Date, years_between};
 use obligor_credit::quotes::{Quote, implied_hazard, interpolate, risky_annuity};
+use obligor_math::vector::gross;
 
 const TERM: f64 = 5.0;
 /// A contract that has not been rolled for its whole term is still valued at this one.
@@ -266,8 +267,8 @@ impl<'a> Book<'a> {
         // Positions that cannot be traded use up their share of the target's gross.
         let unquoted = self.contracts.iter().flatten().filter(|contract| contract.last_quoted < self.today);
         let stuck: f64 = unquoted.map(|contract| contract.notional.abs()).sum();
-        let gross = wealth * targets.iter().map(|target| target.abs()).sum::<f64>();
-        let room = if gross > stuck { 1.0 - stuck / gross } else { 0.0 };
+        let wanted = wealth * gross(targets);
+        let room = if wanted > stuck { 1.0 - stuck / wanted } else { 0.0 };
         for (mark, target) in day.marks.iter().zip(targets) {
             self.trade(mark, room * target * wealth);
         }

@@ -4,7 +4,7 @@
 //! problem is convex, a portfolio k times as far out can then be better by only about k times the gap.
 
 use obligor_math::solver::{Programme, Variable};
-use obligor_math::vector::largest;
+use obligor_math::vector::{gross, largest};
 
 use super::scaled::Scaled;
 use super::term::Trial;
@@ -122,8 +122,7 @@ impl<'a> Record<'a> {
 
     /// What rounding may leave in a row of the layout at these weights.
     pub fn row_tolerance(&self, row: usize, weights: &[f64]) -> f64 {
-        let gross: f64 = weights.iter().map(|weight| weight.abs()).sum();
-        largest(self.layout.programme.matrix.parts(row).1) * (LINEAR_TOLERANCE + SUM_ROUNDING * gross)
+        largest(self.layout.programme.matrix.parts(row).1) * (LINEAR_TOLERANCE + SUM_ROUNDING * gross(weights))
     }
 
     /// How far the weights are outside each row of the layout.

@@ -3,7 +3,7 @@
 
 use obligor_math::dense::Matrix;
 use obligor_math::solver::{Concave, Curvature, Evaluation, maximise};
-use obligor_math::vector::add_scaled;
+use obligor_math::vector::{add_scaled, gross};
 
 use super::{Positions, Problem};
 use crate::limits::{Bounds, Layout, LimitCheck, Mandate, Prices, Side, Usage, explain};
@@ -188,7 +188,7 @@ impl Problem<'_> {
     /// The growth rate from the positions themselves, by way of Θ.
     fn audit(&self, positions: &Positions) -> Audit {
         let objective = self.growth_at(positions);
-        let gross: f64 = positions.weights().iter().map(|weight| weight.abs()).sum();
-        Audit { objective, rounding: AGREEMENT * gross.max(objective.abs()).max(1.0), limits: Vec::new() }
+        let size = gross(&positions.weights()).max(objective.abs()).max(1.0);
+        Audit { objective, rounding: AGREEMENT * size, limits: Vec::new() }
     }
 }

@@ -1,5 +1,7 @@
 //! The objective and every limit, worked out again from the final weights, scenario by scenario.
 
+use obligor_math::vector::gross;
+
 use super::{Account, MIN_CASH, Problem, SHORT, ShortfallLimit};
 use crate::limits::{LimitCheck, Side};
 use crate::verdict::Audit;
@@ -33,10 +35,9 @@ impl Problem<'_> {
     pub(super) fn audit(&self, weights: &[f64]) -> Audit {
         let values = self.outcomes.account(Account::Value, self.outcomes.plan.dates.len() - 1, weights);
         let mean_value = values.iter().sum::<f64>() / values.len() as f64;
-        let gross: f64 = weights.iter().map(|weight| weight.abs()).sum();
         Audit {
             objective: mean_value - self.mandate.trading_cost(weights),
-            rounding: AGREEMENT * gross.max(1.0) * mean_value.abs().max(1.0),
+            rounding: AGREEMENT * gross(weights).max(1.0) * mean_value.abs().max(1.0),
             limits: [self.checks(weights), self.mandate.checks(weights)].concat(),
         }
     }

@@ -1,5 +1,7 @@
 //! Limits measured straight from the weights, with no programme in between.
 
+use obligor_math::vector::gross;
+
 use super::{Mandate, Side};
 
 /// A limit on weights may be passed by this share of the portfolio: a cent in ten million.
@@ -44,10 +46,6 @@ impl LimitCheck {
     pub fn is_met(&self) -> bool {
         self.excess() <= self.tolerance
     }
-}
-
-fn gross(weights: &[f64]) -> f64 {
-    weights.iter().map(|weight| weight.abs()).sum()
 }
 
 impl Mandate {

@@ -20,7 +20,7 @@ pub use uniform::UniformLaw;
 
 use obligor_math::dense::orthonormal_basis;
 use obligor_math::quadrature::Rule;
-use obligor_math::vector::{add_scaled, dot};
+use obligor_math::vector::{add_scaled, dot, gross};
 use plain::Outcome;
 
 #[derive(Clone, Debug)]
@@ -122,10 +122,7 @@ impl Law {
             }
         }
         let degree = f64::from(measure.degree());
-        let (rest, size) = (
-            risk - dot(&slopes, weights) / degree,
-            weights.iter().map(|x| x.abs()).sum::<f64>().max(f64::MIN_POSITIVE),
-        );
+        let (rest, size) = (risk - dot(&slopes, weights) / degree, gross(weights).max(f64::MIN_POSITIVE));
         slopes.iter().zip(weights).map(|(slope, x)| x * slope / degree + rest * x.abs() / size).collect()
     }
 }

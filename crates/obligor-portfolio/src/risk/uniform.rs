@@ -4,7 +4,7 @@
 use obligor_math::quadrature::Rule;
 use obligor_math::roots::bracketed;
 use obligor_math::special::relative_growth;
-use obligor_math::vector::{add_scaled, dot};
+use obligor_math::vector::{add_scaled, dot, gross};
 
 use qd::Quad;
 
@@ -83,8 +83,7 @@ impl UniformLaw {
 
     /// The law with each uniform loss on a grid, convolved cell by cell.
     pub(super) fn on_a_grid(&self, weights: &[f64]) -> SortedLosses {
-        let width: f64 = weights.iter().map(|weight| weight.abs()).sum();
-        let step = width.max(LEAST_WIDTH) / GRID_CELLS;
+        let step = gross(weights).max(LEAST_WIDTH) / GRID_CELLS;
         let mut outcomes = Vec::new();
         for state in &self.states {
             let mut masses = vec![state.probability];

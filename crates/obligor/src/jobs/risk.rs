@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use obligor_credit::horizon::DefaultModel;
 use obligor_credit::quotes::risky_annuity;
+use obligor_math::vector::gross;
 use obligor_portfolio::risk::{CreditBook, Law, RiskMeasure};
 use obligor_report::{Report, Table, Unit, Value};
 use obligor_tables::Field;
@@ -206,7 +207,7 @@ impl Run for Risk {
                 holdings::place(&whole, all, 1.0, &snapshot)?
             }
         };
-        if weights.iter().map(|weight| weight.abs()).sum::<f64>() > 20.0 {
+        if gross(&weights) > 20.0 {
             context.warn(
                 "The holdings come to over 20 times wealth. If the weights are in percent, head them weight_pct.",
             );

@@ -2,7 +2,7 @@
 
 use obligor_credit::calendar::years_between;
 use obligor_math::random::mean_and_error;
-use obligor_math::vector::largest;
+use obligor_math::vector::{gross, largest};
 use obligor_portfolio::backtest::{Account, Flows, History, Statement};
 use obligor_report::{Report, Table, Unit};
 use obligor_tables::{Date, Names};
@@ -124,11 +124,7 @@ impl Walked<'_> {
             .with("wealth", Unit::Plain, rows().map(|(key, row)| self.accounts[key.strategy].wealth[row.day]))
             .with("drawdown", Unit::Percent, rows().map(|(key, row)| drawdowns[key.strategy][row.day]))
             .with("net", Unit::Percent, rows().map(|(_, row)| row.weights.iter().sum::<f64>()))
-            .with(
-                "gross",
-                Unit::Percent,
-                rows().map(|(_, row)| row.weights.iter().map(|weight| weight.abs()).sum::<f64>()),
-            )
+            .with("gross", Unit::Percent, rows().map(|(_, row)| gross(&row.weights)))
     }
 
     fn weights(&self) -> Table {
