@@ -9,6 +9,7 @@ use crate::calendar::Date;
 use crate::cds::{Contract, ParQuote, hazard_curve, standard_maturity};
 use crate::curve::Curve;
 use crate::quotes::{FIVE_YEARS, FOUR_YEARS, Quote, TenorQuote, Yields};
+use crate::spread_risk::BASIS_POINT;
 
 /// What values a name's contracts, beside their quotes.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,11 @@ pub struct Conversion {
     pub upfront: f64,
     /// The premium that is rebated.
     pub accrued: f64,
+    /// The rise in the upfront when the quoted spread rises by a basis point. `None` if no hazard
+    /// gives that spread.
+    pub cs01: Option<f64>,
+    /// What the buyer of protection gains on a default now: the loss, less the upfront.
+    pub jump_to_default: f64,
     /// The constant hazard that gives this spread, a year.
     pub flat_hazard: f64,
     /// `None` for a contract that is priced alone, or that the bootstrap did not reach.
@@ -92,12 +98,16 @@ impl Pricer<'_> {
     pub fn convert(&self, maturity: Date, spread: f64) -> Result<Conversion, Unpriceable> {
         let contract = Contract::new(self.trade_date, maturity).ok_or(Unpriceable::Matured)?;
         let flat_hazard = contract.flat_hazard(self.discount, spread, 0.0, self.recovery);
-        let upfront = contract.upfront_of(self.discount, spread, self.coupon, self.recovery);
+        let upfront_at =
+            |spread| contract.upfront_of(self.discount, spread, self.coupon, self.recovery);
+        let upfront = upfront_at(spread).ok_or(Unpriceable::NoHazard)?;
         Ok(Conversion {
             maturity,
             spread,
             coupon: self.coupon,
-            upfront: upfront.ok_or(Unpriceable::NoHazard)?,
+            upfront,
+            cs01: upfront_at(spread + BASIS_POINT).map(|wider| wider - upfront),
+            jump_to_default: 1.0 - self.recovery - upfront,
             accrued: self.coupon * contract.accrued(),
             flat_hazard: flat_hazard.ok_or(Unpriceable::NoHazard)?,
             on_curve: None,

@@ -23,9 +23,30 @@ pub fn finite_from_probability(probability: f64, years: f64) -> f64 {
     from_probability(probability.min(NEARLY_CERTAIN), years)
 }
 
-/// The real-world hazard, as `ratio` times the one that a spread implies by the credit triangle.
-pub fn from_spread(spread: f64, recovery: f64, ratio: f64) -> f64 {
-    ratio * implied_hazard(spread, recovery)
+/// How much of the hazard that a spread implies is real. The rest of the spread is a premium.
+#[derive(Clone, Copy, Debug)]
+pub enum View {
+    /// The same multiple of it for every name.
+    Ratio(f64),
+    /// λ² / (λ + scale) of an implied λ: a tight spread is mostly premium, and a distressed one
+    /// mostly default. At an implied hazard equal to the scale, it is half of each.
+    Premium { scale: f64 },
+}
+
+impl View {
+    /// The real-world hazard. A spread below zero implies none.
+    pub fn real_hazard(self, implied: f64) -> f64 {
+        let implied = implied.max(0.0);
+        match self {
+            Self::Ratio(ratio) => ratio * implied,
+            Self::Premium { scale } => implied * implied / (implied + scale),
+        }
+    }
+
+    /// The same for the hazard that a spread implies by the credit triangle.
+    pub fn of_spread(self, spread: f64, recovery: f64) -> f64 {
+        self.real_hazard(implied_hazard(spread, recovery))
+    }
 }
 
 /// The chance of default within some years at a constant hazard.
@@ -122,6 +143,8 @@ pub struct Estimate {
 pub struct IssuerHazard {
     /// A year.
     pub hazard: f64,
+    /// Of the estimates that count.
+    pub source: Source,
     lowest: f64,
     highest: f64,
 }
@@ -145,6 +168,7 @@ impl IssuerHazard {
         };
         Some(Self {
             hazard,
+            source,
             lowest,
             highest,
         })

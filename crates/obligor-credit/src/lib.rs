@@ -19,4 +19,5 @@ pub mod ranged_recovery;
 pub mod rating;
 pub mod recovery;
 pub mod shocks;
+pub mod spread_risk;
 pub mod term_structure;

@@ -35,7 +35,15 @@ fn an_unlisted_rating_takes_the_middle_notch_of_its_grade() {
 
 #[test]
 fn a_spread_gives_a_multiple_of_the_credit_triangle() {
-    assert_near(hazard::from_spread(0.012, 0.4, 0.5), 0.01);
+    assert_near(hazard::View::Ratio(0.5).of_spread(0.012, 0.4), 0.01);
+}
+
+#[test]
+fn the_premium_rule_halves_the_hazard_at_its_scale_and_gives_none_below_zero() {
+    let view = hazard::View::Premium { scale: 0.03 };
+    assert_near(view.real_hazard(0.03), 0.015);
+    assert_near(view.of_spread(0.006, 0.4), 0.0025);
+    assert_eq!(view.real_hazard(-0.05), 0.0);
 }
 
 #[test]

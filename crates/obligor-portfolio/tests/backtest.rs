@@ -197,3 +197,49 @@ fn performance_over_two_half_years_matches_a_hand_calculation() {
     assert_near(slower.volatility, 0.2);
     assert_near(slower.yearly_flows.marked, 0.05);
 }
+
+#[test]
+fn the_sharpe_ratio_of_two_point_returns_has_its_closed_form() {
+    let statement = |marked: f64| Statement {
+        day: 0,
+        weights: Vec::new(),
+        flows: Flows {
+            marked,
+            ..Flows::default()
+        },
+    };
+    let account = |returns: [f64; 5]| Account {
+        wealth: vec![1.0],
+        statements: returns.map(statement).into(),
+        closed_unquoted: Vec::new(),
+    };
+    // The mean is 0.01 and the deviation 0.04. The skewness is −2/√3, and the kurtosis 7/3.
+    let ratio = account([0.0, 0.03, 0.03, -0.05, 0.03])
+        .performance(1.0)
+        .sharpe_ratio
+        .unwrap();
+    assert_near(ratio.value, 0.5);
+    assert_near(
+        ratio.standard_error,
+        (1.0 + 0.5 / 3f64.sqrt() + 1.0 / 48.0).sqrt(),
+    );
+    assert!(account([0.0; 5]).performance(1.0).sharpe_ratio.is_none());
+}
+
+#[test]
+fn the_risk_ratio_is_of_whole_four_week_windows() {
+    let history = weekly(&[[0.01; 2]; 10], Vec::new());
+    let account = Account {
+        wealth: vec![1.0, 0.5, 2.0, 1.0, 1.03, 1.0, 1.0, 1.0, 1.03 * 0.99, 7.0],
+        ..Account::default()
+    };
+    let forecasts = [0.1, 0.1, 0.1, 0.1, 0.2, 0.2, 0.2, 0.2, 9.0, 9.0];
+    // The returns are 3% and −1%, whose deviation is 0.02 √2.
+    let realised = 0.02 * (2.0 / (4.0 * WEEK)).sqrt();
+    let ratio = account.risk_ratio(&history, &forecasts).unwrap();
+    assert!(
+        (ratio - realised / 0.025f64.sqrt()).abs() < 1e-13,
+        "{ratio}"
+    );
+    assert_eq!(account.risk_ratio(&history, &[0.0; 10]), None);
+}

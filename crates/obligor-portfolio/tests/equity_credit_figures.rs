@@ -2,7 +2,7 @@
 
 use obligor_math::dense::Matrix;
 use obligor_portfolio::equity_credit::{Influence, LimitsOn, Mandates, Positions, is_restrictive};
-use obligor_portfolio::limits::{Limit, Mandate, Measure, Side};
+use obligor_portfolio::limits::{Limit, Mandate, Measure, Side, Weighting};
 
 /// Two firms within ±10%, with a cap on the second.
 fn joined(limits_on: LimitsOn) -> Mandate {
@@ -14,6 +14,7 @@ fn joined(limits_on: LimitsOn) -> Mandate {
         members: vec![1],
         side: Side::AtMost,
         level: 0.05,
+        weighting: Weighting::default(),
     });
     let mandates = Mandates {
         stocks: mandate.clone(),

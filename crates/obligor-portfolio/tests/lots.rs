@@ -1,7 +1,7 @@
 //! Rounding to lots, by hand and against trying every combination.
 
 use obligor_math::random::Stream;
-use obligor_portfolio::limits::{Limit, LimitCheck, Mandate, Measure, Side};
+use obligor_portfolio::limits::{Limit, LimitCheck, Mandate, Measure, Side, Weighting};
 use obligor_portfolio::lots::{Lot, OwnLimits, Rounded, round};
 
 /// Lots of 1% of a portfolio of a million, with no minimum piece.
@@ -47,6 +47,7 @@ fn net_cap(members: Vec<usize>, level: f64) -> Limit {
         members,
         side: Side::AtMost,
         level,
+        weighting: Weighting::default(),
     }
 }
 

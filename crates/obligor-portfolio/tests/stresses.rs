@@ -8,8 +8,9 @@ use std::f64::consts::{LN_2, PI};
 
 use obligor_credit::gaussian::SectorCorrelations;
 use obligor_credit::shocks::ShockModel;
+use obligor_credit::spread_risk::Sensitivity;
 use obligor_portfolio::risk::comparison::{
-    ByModel, Comparison, Model, ModelRisk, SamplingRule, Stress, TwinBooks,
+    ByModel, Comparison, JointRisk, Marking, Model, ModelRisk, SamplingRule, Stress, TwinBooks,
 };
 use obligor_portfolio::risk::{Credit, CreditBook, Sampling, Severity};
 
@@ -67,6 +68,7 @@ fn measure(stresses: &[Stress], method: Method) -> ByModel<ModelRisk> {
         tail: TAIL,
         curve_tails: &[0.15],
         stresses,
+        of_spreads: &[],
     };
     comparison.measure(&method).unwrap()
 }
@@ -109,7 +111,11 @@ fn the_unstressed_figures() {
 #[test]
 fn doubled_spreads_mark_five_years_down_and_square_survival() {
     let stress = twins()
-        .wider_spreads(&WEIGHTS, 2.0, &[Some(0.01), None])
+        .wider_spreads(
+            &WEIGHTS,
+            2.0,
+            &[Marking::Cds(Some(0.01)), Marking::Cds(None)],
+        )
         .unwrap();
     // The spread's rise times the annuity is (1 − survival for five years) × half the severity.
     let quoted = 0.25 * (1.0 - (-0.04f64 * 5.0).exp());
@@ -161,4 +167,80 @@ fn a_default_is_lost_at_once_and_leaves_the_other_holding() {
     assert_near(stress.loss_at_once, 0.3);
     assert_eq!(stress.weights, [0.0, 0.4]);
     assert_leaves_shortfall(stress, 0.2);
+}
+
+#[test]
+fn a_bond_widens_by_its_own_spread_and_duration() {
+    let bond = |spread, spread_duration| {
+        Marking::Bond(Sensitivity {
+            spread,
+            spread_duration,
+        })
+    };
+    let markings = [bond(0.01, 15.0), bond(0.02, 2.0)];
+    let stress = twins().wider_spreads(&WEIGHTS, 3.0, &markings).unwrap();
+    assert_near(
+        stress.loss_at_once,
+        1.0 - 0.6 * (-0.3f64).exp() - 0.4 * (-0.08f64).exp(),
+    );
+}
+
+/// The integral of loss^power times the joint loss's density above a level, by the midpoint rule.
+fn joint_tail_moment(level: f64, deviation: f64, power: i32) -> f64 {
+    const STEP: f64 = 1e-5;
+    const OUTCOMES: [(f64, f64); 4] = [(0.0, 0.81), (0.2, 0.09), (0.3, 0.09), (0.5, 0.01)];
+    let density = |loss: f64| -> f64 {
+        let of_outcome = |&(of_defaults, chance): &(f64, f64)| {
+            let distance = (loss - of_defaults) / deviation;
+            chance * (-0.5 * distance * distance).exp() / (deviation * (2.0 * PI).sqrt())
+        };
+        OUTCOMES.iter().map(of_outcome).sum()
+    };
+    let losses = (0..100_000).map(|step| level + (f64::from(step) + 0.5) * STEP);
+    losses
+        .map(|loss| STEP * loss.powi(power) * density(loss))
+        .sum()
+}
+
+fn with_spreads(weights: &[f64], of_spreads: &[f64]) -> JointRisk {
+    let comparison = Comparison {
+        twins: &twins(),
+        weights,
+        tail: TAIL,
+        curve_tails: &[],
+        stresses: &[],
+        of_spreads,
+    };
+    comparison
+        .measure(&Method::Exact)
+        .unwrap()
+        .shocks
+        .with_spreads
+        .unwrap()
+}
+
+#[test]
+fn the_joint_tail_matches_an_integral_of_its_density() {
+    let joint = with_spreads(&WEIGHTS, &[0.03, 0.02]);
+    let level = joint.in_tail.value_at_risk;
+    assert_near(joint_tail_moment(level, 0.05, 0), TAIL);
+    assert_near(
+        joint_tail_moment(level, 0.05, 1) / TAIL,
+        joint.in_tail.shortfall,
+    );
+}
+
+#[test]
+fn a_joint_contribution_is_the_slope_of_the_shortfall_in_its_position_s_size() {
+    const STEP: f64 = 1e-5;
+    let shortfall = |scale: f64| {
+        with_spreads(&[0.6 * scale, 0.4], &[0.03 * scale, 0.02])
+            .in_tail
+            .shortfall
+    };
+    let slope = (shortfall(1.0 + STEP) - shortfall(1.0 - STEP)) / (2.0 * STEP);
+    assert_near(
+        with_spreads(&WEIGHTS, &[0.03, 0.02]).contributions[0],
+        slope,
+    );
 }

@@ -24,7 +24,7 @@ pub fn render(report: &Report) -> String {
     let mut text = wrapped("", &report.headline);
     for warning in &report.warnings {
         text += "\n";
-        text += &wrapped("Warning: ", warning);
+        text += &wrapped("Warning: ", &shortened(warning));
     }
     text += &facts(report);
     for view in &report.views {
@@ -88,7 +88,7 @@ fn wrapped(lead: &str, text: &str) -> String {
     lines + "\n"
 }
 
-/// A note that goes on to list many names, after `): `, keeps the first few.
+/// A note or a warning that goes on to list many names, after `): `, keeps the first few.
 fn shortened(note: &str) -> String {
     let Some(list_start) = note.find("): ") else {
         return note.to_owned();

@@ -6,7 +6,8 @@ use obligor_tables::{Choice, OTHER_SHEETS, Table, listed};
 
 use crate::error::{Error, Fault};
 use crate::input::faults;
-use crate::input::snapshot::{LEFT_OUT, ONLY_KEPT};
+use crate::input::selection::ONLY_KEPT;
+use crate::input::snapshot::LEFT_OUT;
 use crate::run::{Remark, Run, folder};
 
 /// With the first, a screenful.

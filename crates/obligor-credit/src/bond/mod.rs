@@ -6,4 +6,4 @@ mod zero_rates;
 
 pub use pricing::{Bond, PricedBond};
 pub use schedule::{CashFlow, DayCount, Maturity};
-pub use zero_rates::{ZeroRate, bootstrap_zero_rates};
+pub use zero_rates::{ZeroCurve, ZeroRate, bootstrap_zero_rates};

@@ -114,6 +114,12 @@ impl Bond {
         bracketed(|spread| price_at(spread) - price, -widest, widest)
     }
 
+    /// The share of its price on a curve that it loses per unit by which the whole curve rises.
+    pub fn duration_on(&self, log_discount: impl Fn(f64) -> f64) -> f64 {
+        let timed_value = |flow: CashFlow| flow.time * flow.amount * log_discount(flow.time).exp();
+        self.cash_flows().map(timed_value).sum::<f64>() / self.price(&log_discount)
+    }
+
     /// The continuously compounded yield at this dirty price.
     pub fn yield_at(&self, price: f64) -> Option<f64> {
         self.spread_over(|_| 0.0, price)

@@ -1,4 +1,4 @@
-//! Zero rates bootstrapped from bond prices.
+//! Curves of zero rates, and their bootstrap from bond prices.
 //!
 //! The bonds are taken in order of maturity. Each adds the one zero rate, at its maturity, that
 //! gives it its price. Zero rates are linear between maturities and flat before the first. The
@@ -19,6 +19,39 @@ pub struct ZeroRate {
     pub maturity: f64,
     /// Continuously compounded.
     pub rate: f64,
+}
+
+/// Zero rates that are linear between their maturities, and flat outside them.
+#[derive(Clone, Debug)]
+pub struct ZeroCurve {
+    earlier: Vec<ZeroRate>,
+    last: ZeroRate,
+}
+
+impl ZeroCurve {
+    /// From points whose maturities differ, in any order. `None` if there are none.
+    pub fn new(mut points: Vec<ZeroRate>) -> Option<Self> {
+        points.sort_by(|a, b| a.maturity.total_cmp(&b.maturity));
+        Some(Self {
+            last: points.pop()?,
+            earlier: points,
+        })
+    }
+
+    /// In years.
+    pub fn last_maturity(&self) -> f64 {
+        self.last.maturity
+    }
+
+    /// Continuously compounded, up to this time.
+    pub fn rate(&self, time: f64) -> f64 {
+        interpolate(&self.earlier, self.last, time.min(self.last.maturity))
+    }
+
+    /// The logarithm of the discount factor.
+    pub fn log_discount(&self, time: f64) -> f64 {
+        -time * self.rate(time)
+    }
 }
 
 /// The zero rate at each bond's maturity, the shortest first. The maturities must differ. A bond

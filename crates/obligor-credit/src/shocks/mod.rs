@@ -5,9 +5,11 @@
 //! doi:10.3934/fmf.2023020. Start with `factor.rs` and `model.rs`. `tests/shocks/` compares the
 //! disutility and the sampler with sums over all default sets.
 
+mod covariance;
 mod default_sets;
 mod disutility;
 mod factor;
+mod first_unit;
 pub mod fit;
 mod jumps;
 mod model;
@@ -19,6 +21,7 @@ mod terms;
 
 pub use disutility::Disutility;
 pub use factor::{Factor, Loading, Member, ModelError};
+pub use first_unit::FirstUnitRisk;
 pub use jumps::{Family, Jumps};
 pub use model::{Shock, ShockModel};
 pub use pairs::Pair;

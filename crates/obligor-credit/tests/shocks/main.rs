@@ -3,5 +3,6 @@
 mod brute_force;
 mod disutility;
 mod examples;
+mod first_unit;
 mod rates;
 mod terms;

@@ -1,5 +1,6 @@
 //! The rates at which sets of issuers default, in closed form and as sampled.
 
+use obligor_credit::recovery::{Loss, Losses};
 use obligor_credit::shocks::{Family, Jumps, Sampler, ShockModel};
 use obligor_math::random::Stream;
 
@@ -120,4 +121,38 @@ fn more_dependence_moves_a_share_of_each_own_rate_and_keeps_the_hazards() {
         assert!((stressed.own_rates()[issuer] - 0.75 * model.own_rates()[issuer]).abs() < 1e-15);
     }
     assert!(listed_model().more_dependent(0.25).is_none());
+}
+
+#[test]
+fn the_loss_covariance_is_the_sum_over_default_sets() {
+    let stream = &mut Stream::new(15, 0);
+    let loss = |(instrument, mean): (usize, f64)| Loss {
+        issuer: instrument % 4,
+        mean,
+        width: 0.0,
+    };
+    let losses = Losses {
+        instruments: [0.6, 0.4, 0.8, 0.5, 0.3, 0.9]
+            .into_iter()
+            .enumerate()
+            .map(loss)
+            .collect(),
+        laws: vec![None; 4],
+    };
+    for model in models(stream) {
+        let weights: Vec<f64> = (0..6).map(|_| stream.normal()).collect();
+        let loss_of = |set: usize| -> f64 {
+            let positions = losses.instruments.iter().zip(&weights);
+            positions
+                .map(|(loss, weight)| f64::from(contains(set, loss.issuer)) * loss.mean * weight)
+                .sum()
+        };
+        let rates = set_rates(&model).into_iter().enumerate();
+        let expected: f64 = rates.map(|(set, rate)| rate * loss_of(set).powi(2)).sum();
+        let found = model.loss_covariance(&losses).square(&weights);
+        assert!(
+            (found - expected).abs() < 1e-11,
+            "{found} against {expected}"
+        );
+    }
 }

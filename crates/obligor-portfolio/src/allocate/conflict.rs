@@ -6,7 +6,7 @@ use super::problem::{Problem, RiskLimit};
 use super::scaled::Scaled;
 use super::search::{Obstacle, Start, search};
 use crate::Failure;
-use crate::limits::{Conflict, ConflictingStatement, Relaxation};
+use crate::limits::{Conflict, ConflictingStatement, Minimality, Relaxation};
 
 /// What to tell the user of an obstacle that a search of this problem met.
 pub fn explain(problem: &Problem, obstacle: Obstacle) -> Failure {
@@ -36,7 +36,11 @@ fn risk_conflict(problem: &Scaled) -> Conflict {
     Conflict {
         statements: conflicting.iter().map(statement).collect(),
         // The filter does not try every smaller set, so a longer list is not called the smallest.
-        smallest: conflicting.len() <= 2,
+        minimality: if conflicting.len() <= 2 {
+            Minimality::Smallest
+        } else {
+            Minimality::Irreducible
+        },
         relaxations,
         together,
     }

@@ -25,7 +25,7 @@
 use obligor_credit::calendar::{Date, years_between};
 use obligor_math::vector::gross;
 
-use super::contract::{Contract, Price, TERM};
+use super::contract::{Contract, TERM};
 use super::history::{Action, History, Mark};
 use super::statement::{Account, Flows, Statement};
 
@@ -37,26 +37,17 @@ impl History {
     /// The account of a strategy that takes these actions, one for each day.
     pub fn follow(&self, actions: &[Action]) -> Account {
         let mut book = Book::new(self);
-        for (index, (day, &action)) in self.days.iter().zip(actions).enumerate() {
-            book.accrue_carry_until(day.date);
-            book.settle_defaults();
-            book.mark_to_market(&day.marks);
-            book.trade(action, &day.marks);
-            book.close_day();
-
-            let is_date_to_trade = !matches!(action, Action::Wait);
-            let is_last_day = index + 1 == self.days.len();
-            if is_date_to_trade || is_last_day {
-                book.issue_statement(index);
-            }
+        for (day, &action) in actions.iter().enumerate() {
+            book.start_day(day);
+            book.end_day(day, action);
         }
-        book.account
+        book.into_account()
     }
 }
 
 /// A strategy's positions and wealth, part of the way through a history. Amounts are in units of
 /// the starting wealth.
-struct Book<'a> {
+pub struct Book<'a> {
     history: &'a History,
     /// The date up to which carry has been accrued.
     today: Date,
@@ -73,7 +64,8 @@ struct Book<'a> {
 }
 
 impl<'a> Book<'a> {
-    fn new(history: &'a History) -> Self {
+    /// All in cash, before the first day.
+    pub fn new(history: &'a History) -> Self {
         Self {
             history,
             // Nothing is held before the first day, so no carry accrues from this date.
@@ -84,6 +76,40 @@ impl<'a> Book<'a> {
             flows: Flows::default(),
             account: Account::default(),
         }
+    }
+
+    /// All that happens on a day before any trade. Days are taken in turn, by their index.
+    pub fn start_day(&mut self, day: usize) {
+        let day = &self.history.days[day];
+        self.accrue_carry_until(day.date);
+        self.settle_defaults();
+        self.mark_to_market(&day.marks);
+    }
+
+    /// The day's trades, and its records.
+    pub fn end_day(&mut self, day: usize, action: Action) {
+        self.trade(action, &self.history.days[day].marks);
+        self.close_day();
+        let is_date_to_trade = !matches!(action, Action::Wait);
+        let is_last_day = day + 1 == self.history.days.len();
+        if is_date_to_trade || is_last_day {
+            self.issue_statement(day);
+        }
+    }
+
+    /// By name, the notional of protection sold as a share of wealth, or zero if none is left.
+    pub fn weights(&self) -> Vec<f64> {
+        let wealth = self.wealth();
+        let weight = |held: &Option<Contract>| match held {
+            Some(held) if wealth > 0.0 => held.notional / wealth,
+            _ => 0.0,
+        };
+        self.contracts.iter().map(weight).collect()
+    }
+
+    /// The record of the days so far.
+    pub fn into_account(self) -> Account {
+        self.account
     }
 
     /// Cash plus the contracts' booked values, and never below zero.
@@ -208,9 +234,8 @@ impl<'a> Book<'a> {
         let held = self.contracts[mark.name].map_or(0.0, |contract| contract.notional);
         let traded = (notional - held).abs();
         if traded > 0.0 {
-            let price = Price::new(mark, TERM, self.history.discount_rate);
             self.flows.turnover += traded;
-            self.flows.costs += 0.5 * traded * price.round_trip_cost();
+            self.flows.costs += traded * mark.trading_cost(self.history.discount_rate);
             self.replace_contract(mark, notional);
         }
     }
@@ -234,10 +259,9 @@ impl<'a> Book<'a> {
     /// Records the weights and the flows since the last statement, and starts a new period.
     fn issue_statement(&mut self, day: usize) {
         let wealth = self.wealth();
-        let weight = |held: &Option<Contract>| held.map_or(0.0, |held| held.notional / wealth);
         self.account.statements.push(Statement {
             day,
-            weights: self.contracts.iter().map(weight).collect(),
+            weights: self.weights(),
             flows: self.flows.as_shares_of(self.opening_wealth),
         });
 

@@ -43,6 +43,13 @@ impl Price {
     }
 }
 
+impl Mark {
+    /// What a unit of notional costs to buy or sell: half the round trip of a new contract.
+    pub fn trading_cost(&self, discount_rate: f64) -> f64 {
+        0.5 * Price::new(self, TERM, discount_rate).round_trip_cost()
+    }
+}
+
 /// The protection sold on one name.
 #[derive(Clone, Copy)]
 pub struct Contract<'a> {

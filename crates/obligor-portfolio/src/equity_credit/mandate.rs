@@ -77,10 +77,14 @@ fn remove_bounds(position: &mut Position) {
     position.upper = free.upper;
 }
 
-/// Both lists hold the same limits in the same order.
+/// Both lists hold the same limits in the same order. A benchmark counts once.
 fn counted_together(mut on_stocks: Vec<Limit>, on_protection: Vec<Limit>) -> Vec<Limit> {
     for (limit, twin) in on_stocks.iter_mut().zip(on_protection) {
         limit.members.extend(twin.members);
+        limit
+            .weighting
+            .coefficients
+            .extend(twin.weighting.coefficients);
     }
     on_stocks
 }

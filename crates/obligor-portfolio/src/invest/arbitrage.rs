@@ -29,6 +29,9 @@ pub fn find_arbitrage(problem: &Problem, layout: &Layout) -> Option<Vec<f64>> {
     if let Some(covariance) = &problem.covariance {
         require_no_variance(&mut programme, layout, covariance);
     }
+    if let Some(benchmark) = problem.capped_benchmark() {
+        require_no_variance(&mut programme, layout, &benchmark.covariance);
+    }
     programme.ray().map(|ray| layout.pieces.coordinates(&ray))
 }
 

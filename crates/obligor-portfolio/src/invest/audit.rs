@@ -8,7 +8,7 @@ use obligor_math::vector::dot;
 
 use super::cushion::CUSHION;
 use super::objective::SmoothPart;
-use super::problem::{Goal, Problem};
+use super::problem::Problem;
 use crate::limits::{LimitCheck, Side};
 use crate::verdict::Audit;
 
@@ -26,14 +26,19 @@ struct Rounded {
 }
 
 impl Problem {
-    /// The cushion, and the budget if there is one, at any weights.
+    /// The cushion, the budget and the cap on the tracking error, where there are any, at any
+    /// weights.
     pub fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
         let wealth_left = 1.0 - self.worst_loss(weights);
         let cushion = LimitCheck::of_weights(CUSHION, Side::AtLeast, self.cushion, wealth_left);
-        let mut checks = vec![cushion];
-        if self.goal == Goal::MinimumRisk {
+        let mut checks = Vec::from_iter(self.has_cushion().then_some(cushion));
+        if self.goal.is_fully_invested() {
             checks.push(LimitCheck::summing_to(1.0, weights));
         }
+        checks.extend(
+            self.capped_benchmark()
+                .and_then(|benchmark| benchmark.check(weights)),
+        );
         checks
     }
 

@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use obligor_credit::shocks::Factor;
 use obligor_math::solver::Variable;
 
-use super::problem::{Goal, Problem, Sides};
+use super::problem::{Problem, Sides};
 use crate::limits::{Bounds, Layout, Measure, Prices, Side, Usage};
 
 /// The name of the cushion among the limits.
@@ -56,7 +56,7 @@ impl<'a> Cushioned<'a> {
             Gains::Offset
         };
         let has_fixed_recoveries = problem.losses.laws.iter().all(Option::is_none);
-        let sides = if gains == Gains::Offset && has_fixed_recoveries {
+        let sides = if (gains == Gains::Offset && has_fixed_recoveries) || !problem.has_cushion() {
             Sides::SplitIfNeeded
         } else {
             Sides::AlwaysSplit
@@ -68,8 +68,10 @@ impl<'a> Cushioned<'a> {
             ceilings: Vec::new(),
         };
 
-        cushioned.require_cushion(cushion);
-        if problem.goal == Goal::MinimumRisk {
+        if problem.has_cushion() {
+            cushioned.require_cushion(cushion);
+        }
+        if problem.goal.is_fully_invested() {
             cushioned.layout.require_budget(1.0);
         }
         cushioned
@@ -89,12 +91,58 @@ impl<'a> Cushioned<'a> {
     }
 
     /// How much of each limit these weights use. The wealth left comes from the model itself.
-    pub fn usage(&self, weights: &[f64], prices: Option<Prices>) -> Vec<Usage> {
+    /// `tracking_price` is the multiplier of half the squared tracking error.
+    pub fn usage(
+        &self,
+        weights: &[f64],
+        prices: Option<Prices>,
+        tracking_price: f64,
+    ) -> Vec<Usage> {
         let mut limits = self.layout.usage(&self.columns_for(weights), prices);
         for usage in limits.iter_mut().filter(|usage| usage.name == CUSHION) {
             usage.used = 1.0 - self.problem.worst_loss(weights);
         }
+        let benchmark = self.problem.capped_benchmark();
+        if let Some(check) = benchmark.and_then(|benchmark| benchmark.check(weights)) {
+            limits.push(Usage {
+                name: check.name,
+                side: check.side,
+                used: check.used,
+                limit: check.limit,
+                shadow_price: tracking_price * check.used,
+                size: 1.0,
+            });
+        }
         limits
+    }
+
+    /// By issuer, what the cushion charges for a unit rise of its ceiling, if it has one.
+    pub fn ceiling_prices(&self, multipliers: &[f64]) -> Vec<Option<f64>> {
+        let programme = &self.layout.programme;
+        let mut by_column = vec![0.0; programme.columns.len()];
+        for rule in self.layout.rules.iter().filter(|rule| rule.name == CUSHION) {
+            programme
+                .matrix
+                .add_row(rule.row, multipliers[rule.row], &mut by_column);
+        }
+        let mut by_issuer = vec![None; self.problem.model.hazards().len()];
+        for &Ceiling { column, issuer } in &self.ceilings {
+            by_issuer[issuer] = Some(by_column[column]);
+        }
+        by_issuer
+    }
+
+    /// How far this weight of an instrument lifts the ceiling of an issuer that is not held.
+    pub fn ceiling_rise(&self, instrument: usize, weight: f64) -> f64 {
+        let loss = self.problem.losses.instruments[instrument];
+        let surprises = self.problem.losses.extremes(loss.issuer).into_iter();
+        let least = match self.gains {
+            Gains::Offset => f64::NEG_INFINITY,
+            Gains::Ignored => 0.0,
+        };
+        surprises
+            .map(|surprise| weight * loss.at(surprise))
+            .fold(least, f64::max)
     }
 
     /// For each set that matters: 1 + Σ its issuers' worst changes of wealth ≥ cushion.

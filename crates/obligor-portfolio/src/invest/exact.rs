@@ -8,15 +8,18 @@
 //! `tests/invest/` checks it against a closed form, and checks the gap and the prices on random
 //! problems.
 
-use obligor_math::solver::{Optimum, WarmStart, maximise};
+use obligor_math::solver::{Concave, Optimum, WarmStart, maximise};
 
 use super::arbitrage::find_arbitrage;
+use super::benchmark::Penalised;
 use super::cushion::{CUSHION, Cushioned, LEAST_CUSHION};
 use super::objective::SmoothPart;
-use super::portfolio::Portfolio;
+use super::portfolio::{Duals, Portfolio};
 use super::problem::{Goal, Problem};
 use super::start::Start;
-use crate::limits::{Bounds, Prices};
+use super::tracking::Tracking;
+use super::tracking_price::PriceSearch;
+use crate::limits::{Bounds, Layout, Prices};
 use crate::verdict::Verdict;
 use crate::{Failure, Termination};
 
@@ -38,7 +41,14 @@ impl Problem {
         tolerance: f64,
     ) -> Result<Vec<Result<Portfolio, Failure>>, Failure> {
         let cushioned = Cushioned::new(self, Bounds::OnColumns, self.cushion.max(LEAST_CUSHION));
+        if let Some(benchmark) = self.tracked() {
+            let portfolio = Tracking::new(&cushioned, benchmark).solve(tolerance)?;
+            return Ok(vec![Ok(portfolio); risk_aversions.len()]);
+        }
         let cold_start = Start::find(&cushioned)?;
+        if let Some(benchmark) = self.capped_benchmark() {
+            Tracking::new(&cushioned, benchmark).check_cap(tolerance)?;
+        }
         if self.goal == Goal::Utility
             && let Some(trade) = find_arbitrage(self, &cushioned.layout)
         {
@@ -63,7 +73,7 @@ impl Problem {
                 continue;
             };
             portfolios.push(Ok(search.improve_in_stages(run.portfolio())));
-            warm_start = Some(run.into_start());
+            warm_start = Some(run.as_start());
         }
         Ok(portfolios)
     }
@@ -81,24 +91,59 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Takes Newton steps within these limits. `None` if the utility overflows.
+    /// The optimum within these limits, and within any cap on the tracking error. `None` if the
+    /// utility overflows.
     fn run(self, cushioned: &'a Cushioned<'a>, start: &Start) -> Option<Run<'a>> {
+        let benchmark = self.problem.benchmark.as_ref();
+        let Some((benchmark, cap)) = benchmark.zip(benchmark.and_then(|known| known.cap)) else {
+            return self.run_at_price(cushioned, start, 0.0);
+        };
+        let solve = |price: f64, last: Option<&Run>| {
+            let warm_start = last.filter(|last| last.is_optimal()).map(Run::as_start);
+            self.run_at_price(cushioned, warm_start.as_ref().unwrap_or(start), price)
+        };
+        let pieces = &cushioned.layout.pieces;
+        let error_of = |run: &Run| benchmark.tracking_error(&pieces.coordinates(&run.optimum.x));
+        let search = PriceSearch {
+            cap,
+            tolerance: self.tolerance,
+            first_price: self.risk_aversion,
+        };
+        search.run(solve, error_of)
+    }
+
+    /// Takes Newton steps, with half the squared tracking error charged at this price.
+    fn run_at_price(
+        self,
+        cushioned: &'a Cushioned<'a>,
+        start: &Start,
+        tracking_price: f64,
+    ) -> Option<Run<'a>> {
+        let Layout {
+            programme, pieces, ..
+        } = &cushioned.layout;
+        let start = WarmStart {
+            x: &start.columns,
+            multipliers: &start.multipliers,
+        };
+        let climb = |objective: &mut dyn Concave| {
+            maximise(objective, programme, pieces, start, self.tolerance)
+        };
         let mut smooth_part = SmoothPart::new(self.problem, self.risk_aversion);
-        let optimum = maximise(
-            &mut smooth_part,
-            &cushioned.layout.programme,
-            &cushioned.layout.pieces,
-            WarmStart {
-                x: &start.columns,
-                multipliers: &start.multipliers,
-            },
-            self.tolerance,
-        )?;
+        let optimum = match &self.problem.benchmark {
+            Some(benchmark) if tracking_price > 0.0 => climb(&mut Penalised {
+                objective: Some(&mut smooth_part),
+                benchmark,
+                price: tracking_price,
+            }),
+            _ => climb(&mut smooth_part),
+        }?;
         Some(Run {
             search: self,
             cushioned,
             smooth_part,
             optimum,
+            tracking_price,
         })
     }
 
@@ -122,7 +167,7 @@ impl<'a> Search<'a> {
                 best = staged;
                 best.needed_second_method = true;
             }
-            warm_start = Some(run.into_start());
+            warm_start = Some(run.as_start());
         }
         best
     }
@@ -134,7 +179,10 @@ struct Run<'a> {
     cushioned: &'a Cushioned<'a>,
     /// At the fineness that the search reached.
     smooth_part: SmoothPart<'a>,
+    /// Of the objective less what the tracking error is charged.
     optimum: Optimum,
+    /// The multiplier of half the squared tracking error.
+    tracking_price: f64,
 }
 
 impl Run<'_> {
@@ -148,12 +196,16 @@ impl Run<'_> {
         let layout = &self.cushioned.layout;
         let optimum = &self.optimum;
         let weights = layout.pieces.coordinates(&optimum.x);
-        let value = optimum.value - layout.fixed_cost();
+        let tracking = self.tracking_terms(&weights);
+        let value = optimum.value + tracking.charge - layout.fixed_cost();
         let prices = Prices::of(&layout.programme, optimum);
-        let mut limits = self.cushioned.usage(&weights, Some(prices));
+        let mut limits = self
+            .cushioned
+            .usage(&weights, Some(prices), self.tracking_price);
 
         let smooth_size = (problem.linear_part(&weights) - value).abs();
-        let mut gap = optimum.gap + self.smooth_part.disutility.rule_error() * smooth_size;
+        let rule_error = self.smooth_part.disutility.rule_error() * smooth_size;
+        let mut gap = optimum.gap + rule_error + tracking.room_value;
         // If the run kept a wider cushion, its price bounds what the rest of the way could gain.
         for usage in limits.iter_mut().filter(|usage| usage.name == CUSHION) {
             gap += usage.shadow_price * (usage.limit - problem.cushion);
@@ -168,6 +220,11 @@ impl Run<'_> {
             objective: claim.objective,
             verdict: Verdict::new(claim, audit, allowed_gap),
             limits,
+            duals: Some(Duals {
+                multipliers: optimum.multipliers.clone(),
+                gains: optimum.gains.clone(),
+                tracking_price: self.tracking_price,
+            }),
             steps: optimum.steps,
             evaluations: optimum.evaluations,
             needed_second_method: false,
@@ -175,10 +232,29 @@ impl Run<'_> {
     }
 
     /// Its end, as the start of a similar run.
-    fn into_start(self) -> Start {
+    fn as_start(&self) -> Start {
         Start {
-            columns: self.optimum.x,
-            multipliers: self.optimum.multipliers,
+            columns: self.optimum.x.clone(),
+            multipliers: self.optimum.multipliers.clone(),
         }
     }
+
+    fn tracking_terms(&self, weights: &[f64]) -> TrackingTerms {
+        let benchmark = self.search.problem.capped_benchmark();
+        let check = benchmark.and_then(|benchmark| benchmark.check(weights));
+        let charge_for = |error: f64| 0.5 * self.tracking_price * error * error;
+        check.map_or(TrackingTerms::default(), |check| TrackingTerms {
+            charge: charge_for(check.used),
+            room_value: (charge_for(check.limit) - charge_for(check.used)).max(0.0),
+        })
+    }
+}
+
+/// What the price of the tracking error comes to at some weights.
+#[derive(Default)]
+struct TrackingTerms {
+    /// It was taken from the objective that was maximised.
+    charge: f64,
+    /// The most that using the rest of the cap could gain.
+    room_value: f64,
 }

@@ -94,7 +94,7 @@ impl Problem {
         })
     }
 
-    fn held_issuers(&self, weights: &[f64]) -> Vec<bool> {
+    pub(super) fn held_issuers(&self, weights: &[f64]) -> Vec<bool> {
         let mut is_held = vec![false; self.model.hazards().len()];
         for (loss, &weight) in self.losses.instruments.iter().zip(weights) {
             is_held[loss.issuer] |= weight != 0.0;
@@ -123,6 +123,8 @@ pub struct TradedBook<'a> {
     pub problem: &'a Problem,
     /// The years over which the mandate's trading costs were spread.
     pub holding_period: f64,
+    /// By instrument, what a unit of nominal costs. Empty if all are at par.
+    pub prices: &'a [f64],
 }
 
 impl OwnLimits for TradedBook<'_> {
@@ -144,8 +146,12 @@ impl Tradable for TradedBook<'_> {
         let objective = self.problem.objective(weights)?;
         Some(match self.problem.goal {
             Goal::Utility => objective,
-            Goal::MinimumRisk => -objective,
+            Goal::MinimumRisk | Goal::Tracking => -objective,
         })
+    }
+
+    fn price(&self, position: usize) -> f64 {
+        self.prices.get(position).copied().unwrap_or(1.0)
     }
 
     fn trading_cost(&self, position: usize) -> f64 {

@@ -14,6 +14,9 @@ const SETTLED: f64 = 1e-11;
 impl Problem {
     /// The exact objective of any weights; `None` if a default can take all wealth.
     pub fn objective(&self, weights: &[f64]) -> Option<f64> {
+        if let Some(benchmark) = self.tracked() {
+            return Some(benchmark.tracking_error(weights));
+        }
         let mut smooth_part = SmoothPart::new(self, self.risk_aversion);
         let mut value = smooth_part.evaluate(weights)?.value;
         while smooth_part.refine() {

@@ -4,6 +4,7 @@ use obligor_credit::recovery::Losses;
 use obligor_credit::shocks::ShockModel;
 use obligor_math::solver::Curvature;
 
+use super::benchmark::Benchmark;
 use crate::Termination;
 use crate::limits::{Bounds, Layout, Mandate};
 use crate::verdict::{Claim, Sense};
@@ -15,14 +16,21 @@ pub enum Goal {
     Utility,
     /// The fully invested portfolio of least disutility (Marshall-Olkin paper, section 4.2).
     MinimumRisk,
+    /// The fully invested portfolio of least tracking error. The problem needs a benchmark.
+    Tracking,
 }
 
 impl Goal {
+    /// Whether the weights must sum to one.
+    pub fn is_fully_invested(self) -> bool {
+        self != Self::Utility
+    }
+
     /// From what is maximised to what is reported, and back.
     pub(super) fn signed(self, value: f64) -> f64 {
         let signed = match self {
             Self::Utility => value,
-            Self::MinimumRisk => -value,
+            Self::MinimumRisk | Self::Tracking => -value,
         };
         // Adding zero makes −0 into 0.
         signed + 0.0
@@ -33,7 +41,7 @@ impl Goal {
         Claim {
             sense: match self {
                 Self::Utility => Sense::Maximise,
-                Self::MinimumRisk => Sense::Minimise,
+                Self::MinimumRisk | Self::Tracking => Sense::Minimise,
             },
             objective: self.signed(value),
             bound: self.signed(value + gap),
@@ -61,8 +69,11 @@ pub struct Problem {
     pub losses: Losses,
     /// By instrument.
     pub yields: Vec<Yields>,
-    /// The covariance a year of the diffusion term (Marshall-Olkin paper, section 5).
+    /// The covariance a year of returns apart from default, as far as the objective counts it
+    /// (Marshall-Olkin paper, section 5).
     pub covariance: Option<Curvature>,
+    /// What the tracking error is measured against.
+    pub benchmark: Option<Benchmark>,
     /// The limits, the present holdings and the costs of trading.
     pub mandate: Mandate,
     /// ε: the share of wealth that every default event must leave.
@@ -82,6 +93,26 @@ pub(super) enum Sides {
 }
 
 impl Problem {
+    /// Utility needs some wealth left after any default. Tracking needs none, unless it is asked
+    /// for.
+    pub(super) fn has_cushion(&self) -> bool {
+        self.goal != Goal::Tracking || self.cushion > 0.0
+    }
+
+    /// The benchmark, if the goal is to track it.
+    pub(super) fn tracked(&self) -> Option<&Benchmark> {
+        self.benchmark
+            .as_ref()
+            .filter(|_| self.goal == Goal::Tracking)
+    }
+
+    /// The benchmark, if the tracking error has a cap.
+    pub(super) fn capped_benchmark(&self) -> Option<&Benchmark> {
+        self.benchmark
+            .as_ref()
+            .filter(|benchmark| benchmark.cap.is_some())
+    }
+
     /// Hazard × mean loss: what defaults take a year from a unit of the instrument.
     pub fn expected_loss(&self, instrument: usize) -> f64 {
         let loss = self.losses.instruments[instrument];
@@ -115,7 +146,7 @@ impl Problem {
                 .enumerate()
                 .map(|(instrument, &weight)| weight * self.expected_return(instrument, weight))
                 .sum(),
-            Goal::MinimumRisk => 0.0,
+            Goal::MinimumRisk | Goal::Tracking => 0.0,
         };
         earned - self.mandate.trading_cost(weights)
     }

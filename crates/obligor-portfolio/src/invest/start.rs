@@ -1,7 +1,7 @@
 //! A first point for the exact method: within the limits, and well away from ruin if possible,
 //! since Newton steps are short there. If there is none, the limits that conflict.
 
-use obligor_math::solver::Curvature;
+use obligor_math::solver::{Curvature, Solution};
 
 use super::cushion::{CUSHION, Cushioned, LEAST_CUSHION};
 use super::problem::Problem;
@@ -69,23 +69,29 @@ impl Start {
             let mut programme = trial.layout.programme;
             curvature.add_to(&mut programme, |position| layout.pieces.columns(position));
             // Only the last cushion is worth the slower search that follows a stall.
-            let mut solution = if cushion > own_cushion {
+            let solution = if cushion > own_cushion {
                 programme.solve()
             } else {
                 programme.decide()
             };
-
-            let columns = cushioned.columns_for(&layout.pieces.coordinates(&solution.x));
-            if solution.error < START_ERROR && layout.programme.violation(&columns) < START_BREACH {
-                // The curvature's rows come last, and are no limits.
-                solution.multipliers.truncate(layout.programme.rows.len());
-                return Some(Self {
-                    columns,
-                    multipliers: solution.multipliers,
-                });
+            if let Some(start) = Self::from_solution(cushioned, solution) {
+                return Some(start);
             }
         }
         None
+    }
+
+    /// From the solution of the limits with a quadratic added, if it is good enough.
+    pub fn from_solution(cushioned: &Cushioned, mut solution: Solution) -> Option<Self> {
+        let layout = &cushioned.layout;
+        let columns = cushioned.columns_for(&layout.pieces.coordinates(&solution.x));
+        // The curvature's rows come last, and are no limits.
+        solution.multipliers.truncate(layout.programme.rows.len());
+        let is_within_limits = layout.programme.violation(&columns) < START_BREACH;
+        (solution.error < START_ERROR && is_within_limits).then_some(Self {
+            columns,
+            multipliers: solution.multipliers,
+        })
     }
 }
 
@@ -100,7 +106,7 @@ fn independent_curvature(problem: &Problem) -> Curvature {
 
 /// Why there is no start. The cushion is taken a little above its floor, so that limits which leave
 /// no wealth to spare count as a conflict.
-fn conflict(problem: &Problem) -> Failure {
+pub fn conflict(problem: &Problem) -> Failure {
     let cushion = problem.cushion.max(2.0 * LEAST_CUSHION);
     let cushioned = Cushioned::new(problem, Bounds::AsRules, cushion);
     let lowest_level = |statement: &str| {

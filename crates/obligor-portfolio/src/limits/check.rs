@@ -2,7 +2,7 @@
 
 use obligor_math::vector::gross;
 
-use super::mandate::{Mandate, Side};
+use super::mandate::{Limit, Mandate, Side};
 
 /// A limit on weights may be passed by this share of the portfolio: a cent in ten million.
 const WEIGHT_TOLERANCE: f64 = 1e-9;
@@ -67,6 +67,19 @@ impl LimitCheck {
     }
 }
 
+impl Limit {
+    /// An empty name costs no allocation, which matters where many trials are checked.
+    pub fn unnamed_check(&self, weights: &[f64], holdings: &[f64]) -> LimitCheck {
+        LimitCheck {
+            name: String::new(),
+            side: self.side,
+            limit: self.level,
+            used: self.used(weights, holdings),
+            tolerance: WEIGHT_TOLERANCE * self.level.abs().max(self.weighting.size),
+        }
+    }
+}
+
 impl Mandate {
     /// Every limit on a group, and the bounds by name that are broken.
     pub fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
@@ -74,9 +87,11 @@ impl Mandate {
         let gross = gross(weights);
         let mut checks = Vec::new();
         for limit in &self.limits {
-            let used = limit.used(weights, &holdings);
-            let check = LimitCheck::of_weights(&limit.name, limit.side, limit.level, used);
-            checks.push(check.with_sum_rounding(gross));
+            let check = LimitCheck {
+                name: limit.name.clone(),
+                ..limit.unnamed_check(weights, &holdings)
+            };
+            checks.push(check.with_sum_rounding(gross * limit.weighting.size));
         }
 
         for (position, &weight) in self.positions.iter().zip(weights) {

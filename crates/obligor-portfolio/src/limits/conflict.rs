@@ -25,14 +25,26 @@ const MOST_RELAXED_ALONE: usize = 12;
 /// Limits that no portfolio meets, and how to end that.
 #[derive(Clone, Debug, Default)]
 pub struct Conflict {
-    /// Statements that cannot all hold, though any fewer can.
+    /// Statements that cannot all hold.
     pub statements: Vec<ConflictingStatement>,
-    /// Whether every smaller set was tried.
-    pub smallest: bool,
+    /// How far the set is known to be as small as it can be.
+    pub minimality: Minimality,
     /// The least changes that admit a portfolio. Empty if none was found.
     pub relaxations: Vec<Relaxation>,
     /// Whether the relaxations are needed all at once. Otherwise any one is enough.
     pub together: bool,
+}
+
+/// What is known of the sets of statements that are smaller than a conflict's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Minimality {
+    /// Nothing: the conflict may not need all of its statements.
+    Unknown,
+    /// Dropping any one statement ends this conflict.
+    #[default]
+    Irreducible,
+    /// And every smaller set was tried.
+    Smallest,
 }
 
 /// One of the user's statements that takes part in a conflict.
@@ -70,7 +82,11 @@ pub fn explain(layout: &Layout, lowest: impl Fn(&str) -> f64) -> Option<Conflict
     };
     Some(Conflict {
         statements: set.iter().map(describe).collect(),
-        smallest: search.trials_left > 0,
+        minimality: if search.trials_left > 0 {
+            Minimality::Smallest
+        } else {
+            Minimality::Irreducible
+        },
         relaxations,
         together,
     })
@@ -163,6 +179,7 @@ mod tests {
             members: members.to_vec(),
             side,
             level,
+            weighting: Weighting::default(),
         };
         let mut mandate = Mandate::boxed(3, f64::NEG_INFINITY, f64::INFINITY);
         mandate.limits = vec![
@@ -181,6 +198,6 @@ mod tests {
             .map(|each| &each.source)
             .collect();
         assert_eq!(named, ["floor", "cap"]);
-        assert!(conflict.smallest && conflict.together);
+        assert!(conflict.minimality == Minimality::Smallest && conflict.together);
     }
 }

@@ -18,7 +18,7 @@ pub enum Bounds {
     AsRules,
 }
 
-/// A named limit: the constant plus the row's value is on one side of the level.
+/// A named limit: the constant plus the size times the row's value is on one side of the level.
 #[derive(Clone, Debug)]
 pub struct Rule {
     /// What the report calls it.
@@ -33,6 +33,28 @@ pub struct Rule {
     pub constant: f64,
     /// Its place among the programme's rows.
     pub row: usize,
+    /// The figure's units in one of the row's, which keeps every row about as large as a weight.
+    pub size: f64,
+    /// Whether a position's coefficient grows in proportion to its spread.
+    pub follows_spread: bool,
+}
+
+impl Rule {
+    /// The row's value at which the figure is at the level.
+    fn edge(&self) -> f64 {
+        (self.level - self.constant) / self.size
+    }
+
+    /// From the multipliers by row, per unit of the figure. A floor and a cap can share a row, so
+    /// each takes only a multiplier of its own sign.
+    pub(super) fn price(&self, multipliers: &[f64]) -> f64 {
+        let multiplier = multipliers[self.row] / self.size;
+        match self.side {
+            Side::AtMost => multiplier.max(0.0),
+            Side::AtLeast => (-multiplier).max(0.0),
+            Side::Exactly => multiplier,
+        }
+    }
 }
 
 /// A programme whose first columns are the pieces of the weights. A job adds its own columns, rows
@@ -134,6 +156,8 @@ impl<'a> Layout<'a> {
             level: bound.level,
             constant: 0.0,
             row: self.programme.rows.len(),
+            size: 1.0,
+            follows_spread: false,
         };
         self.add_rule(rule, self.pieces.entries([(name, 1.0)]).collect());
         if side == Side::AtLeast {
@@ -144,14 +168,19 @@ impl<'a> Layout<'a> {
     }
 
     fn add_limit(&mut self, limit: &Limit, previous: Option<&Limit>) {
-        let at_zero = |&name: &usize| limit.measure.of(0.0, self.mandate.positions[name].holding);
+        let weighting = &limit.weighting;
+        let at_zero = |(name, coefficient): (usize, f64)| {
+            coefficient * limit.measure.of(0.0, self.mandate.positions[name].holding)
+        };
         let mut rule = Rule {
             name: limit.name.clone(),
             source: limit.source.clone(),
             side: limit.side,
             level: limit.level,
-            constant: limit.members.iter().map(at_zero).sum(),
+            constant: limit.terms().map(at_zero).sum::<f64>() - weighting.benchmark,
             row: self.programme.rows.len(),
+            size: weighting.size,
+            follows_spread: weighting.follows_spread,
         };
 
         // A floor and a cap on one group share a row, so that equal ones make an equation.
@@ -159,17 +188,19 @@ impl<'a> Layout<'a> {
             && previous.is_some_and(|previous| is_range(previous, limit));
         if shares_row {
             rule.row -= 1;
-            self.programme.rows[rule.row].upper = rule.level - rule.constant;
+            self.programme.rows[rule.row].upper = rule.edge();
             self.rules.push(rule);
         } else {
-            let terms = limit.members.iter().map(|&name| (name, 1.0));
+            let terms = limit
+                .terms()
+                .map(|(name, coefficient)| (name, coefficient / weighting.size));
             self.add_rule(rule, self.measured(limit.measure, terms));
         }
     }
 
     /// Adds a rule whose row is the programme's next.
     fn add_rule(&mut self, rule: Rule, entries: Vec<(usize, f64)>) {
-        let edge = rule.level - rule.constant;
+        let edge = rule.edge();
         let range = match rule.side {
             Side::AtMost => Variable::at_most(edge),
             Side::AtLeast => Variable::at_least(edge),
@@ -215,6 +246,8 @@ impl<'a> Layout<'a> {
             level,
             constant,
             row: self.programme.rows.len(),
+            size: 1.0,
+            follows_spread: false,
         };
         self.add_rule(rule, entries);
     }
@@ -272,4 +305,5 @@ fn is_range(floor: &Limit, cap: &Limit) -> bool {
         && floor.measure == cap.measure
         && floor.level <= cap.level
         && floor.members == cap.members
+        && floor.weighting == cap.weighting
 }

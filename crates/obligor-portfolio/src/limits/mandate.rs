@@ -1,5 +1,5 @@
-//! The bounds, limits and holdings as the user states them. Every level is a weight: a share of the
-//! portfolio's value.
+//! The bounds, limits and holdings as the user states them. A level is a weight, which is a share
+//! of the portfolio's value, or for a weighted limit a weight times some figure.
 
 /// What a limit adds up over the members of its group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +68,31 @@ impl Side {
     }
 }
 
+/// What turns a group's measure into a weighted or an active figure.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Weighting {
+    /// By member, what a unit of its measure counts for. Empty if each counts once.
+    pub coefficients: Vec<f64>,
+    /// A usual size for a coefficient, above zero, and the same for all groups of a statement.
+    pub size: f64,
+    /// The benchmark's figure, which is taken off the portfolio's.
+    pub benchmark: f64,
+    /// Whether a member's coefficient grows in proportion to its spread.
+    pub follows_spread: bool,
+}
+
+impl Default for Weighting {
+    /// The plain measure.
+    fn default() -> Self {
+        Self {
+            coefficients: Vec::new(),
+            size: 1.0,
+            benchmark: 0.0,
+            follows_spread: false,
+        }
+    }
+}
+
 /// A limit on one group. A floor must be on a measure that is linear within the bounds.
 #[derive(Clone, Debug)]
 pub struct Limit {
@@ -81,16 +106,32 @@ pub struct Limit {
     pub members: Vec<usize>,
     /// Whether it is a cap, a floor or an equation.
     pub side: Side,
-    /// In weight.
+    /// In weight, times the coefficients' unit.
     pub level: f64,
+    /// What each member counts for, and what is taken off.
+    pub weighting: Weighting,
 }
 
 impl Limit {
-    /// The group's measure at these weights.
+    /// Each member with its coefficient.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
+        let coefficients = self.weighting.coefficients.iter().copied();
+        let members = self.members.iter().copied();
+        members.zip(coefficients.chain(std::iter::repeat(1.0)))
+    }
+
+    /// How far these weights are past it, in weight.
+    pub fn excess(&self, weights: &[f64], holdings: &[f64]) -> f64 {
+        self.side.excess(self.used(weights, holdings), self.level) / self.weighting.size
+    }
+
+    /// The group's figure at these weights.
     pub fn used(&self, weights: &[f64], holdings: &[f64]) -> f64 {
-        let of_member = |&name: &usize| self.measure.of(weights[name], holdings[name]);
+        let of_member = |(name, coefficient): (usize, f64)| {
+            coefficient * self.measure.of(weights[name], holdings[name])
+        };
         // Adding zero turns a negative zero positive.
-        self.members.iter().map(of_member).sum::<f64>() + 0.0
+        self.terms().map(of_member).sum::<f64>() - self.weighting.benchmark + 0.0
     }
 }
 
@@ -136,13 +177,18 @@ impl Position {
 
     /// Rules the position out, with nothing left to trade.
     pub fn close(&mut self) {
+        self.bar();
+        self.holding = 0.0;
+    }
+
+    /// Rules the position out, so that what is held of it must be sold.
+    pub fn bar(&mut self) {
         let zero = Bound {
             level: 0.0,
             source: None,
         };
         self.lower = zero.clone();
         self.upper = zero;
-        self.holding = 0.0;
     }
 }
 
@@ -199,6 +245,7 @@ impl Mandate {
         }
         for limit in &mut cone.limits {
             limit.level = 0.0;
+            limit.weighting.benchmark = 0.0;
         }
         cone
     }
@@ -214,8 +261,7 @@ impl Mandate {
 
         let holdings = self.holdings();
         for limit in &self.limits {
-            let used = limit.used(weights, &holdings);
-            worst = worst.max(limit.side.excess(used, limit.level));
+            worst = worst.max(limit.excess(weights, &holdings));
         }
         worst
     }

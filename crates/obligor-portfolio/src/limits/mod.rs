@@ -4,6 +4,7 @@
 //! solve, [`Usage`] says what each limit is worth and [`LimitCheck`] measures it again from the
 //! weights. If they cannot all hold, [`explain`] says which conflict.
 
+mod charges;
 mod check;
 mod conflict;
 mod layout;
@@ -11,9 +12,10 @@ mod mandate;
 mod statements;
 mod usage;
 
+pub use charges::Charge;
 pub use check::{FULLY_INVESTED, LimitCheck, SUM_ROUNDING};
-pub use conflict::{Conflict, ConflictingStatement, explain};
+pub use conflict::{Conflict, ConflictingStatement, Minimality, explain};
 pub use layout::{Bounds, Layout, Rule};
-pub use mandate::{Bound, Limit, Mandate, Measure, Position, Side};
+pub use mandate::{Bound, Limit, Mandate, Measure, Position, Side, Weighting};
 pub use statements::Relaxation;
 pub use usage::{Prices, Usage};

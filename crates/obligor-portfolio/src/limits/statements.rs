@@ -40,16 +40,17 @@ pub(super) struct Statement<'a> {
 }
 
 impl Statement<'_> {
-    /// How far it can be loosened, if a floor cannot be set below `lowest`.
+    /// How far its rows can be loosened, if a floor cannot be set below `lowest`.
     fn room_above(&self, lowest: impl Fn(&str) -> f64) -> f64 {
         if self.side == Side::AtLeast {
-            self.rules[0].level - lowest(self.source)
+            (self.rules[0].level - lowest(self.source)) / self.rules[0].size
         } else {
             f64::INFINITY
         }
     }
 
-    fn loosened_by(&self, amount: f64) -> Relaxation {
+    fn loosened_by(&self, amount_in_rows: f64) -> Relaxation {
+        let amount = amount_in_rows * self.rules[0].size;
         let change = if self.side == Side::AtMost {
             amount
         } else {
@@ -206,7 +207,11 @@ impl<'a> Statements<'a> {
 
     /// The columns cut to a wide box. One that lies wholly outside it is held at its nearer bound.
     fn boxed(&self, columns: &[Variable]) -> Vec<Variable> {
-        let levels = self.layout.rules.iter().map(|rule| rule.level.abs());
+        let levels = self
+            .layout
+            .rules
+            .iter()
+            .map(|rule| rule.level.abs() / rule.size);
         let largest_level = levels.filter(|level| level.is_finite()).fold(1.0, f64::max);
         let edge = BOX_WIDTH * largest_level;
 

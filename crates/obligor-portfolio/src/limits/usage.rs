@@ -7,7 +7,7 @@
 
 use obligor_math::solver::{Optimum, Programme, Variable};
 
-use super::layout::{Layout, Rule};
+use super::layout::Layout;
 use super::mandate::Side;
 
 /// A limit binds if it is used to within this share of its level: a little looser than the
@@ -104,7 +104,7 @@ impl PricedLimit {
         self.column.is_none() || self.usage.shadow_price > LEAST_LISTED_PRICE
     }
 
-    /// A copy of the programme with this limit looser by one.
+    /// A copy of the programme with this limit looser by its usual size.
     fn loosened_in(&self, programme: &Programme) -> Programme {
         let loosen = |variable: &mut Variable| {
             if self.usage.side == Side::AtMost {
@@ -154,10 +154,10 @@ impl Layout<'_> {
             let usage = Usage {
                 name: rule.name.clone(),
                 side: rule.side,
-                used: rule.constant + self.programme.matrix.dot(rule.row, x) + 0.0,
+                used: rule.constant + rule.size * self.programme.matrix.dot(rule.row, x) + 0.0,
                 limit: rule.level,
-                shadow_price: prices.map_or(0.0, |prices| prices.of_rule(rule)) + 0.0,
-                size: 1.0,
+                shadow_price: prices.map_or(0.0, |prices| rule.price(prices.multipliers)) + 0.0,
+                size: rule.size,
             };
             match limits.last_mut() {
                 Some(last) if last.usage.name == rule.name => {
@@ -227,16 +227,6 @@ impl<'a> Prices<'a> {
         }
     }
 
-    /// A floor and a cap can share a row, so each takes only a multiplier of its own sign.
-    fn of_rule(&self, rule: &Rule) -> f64 {
-        let multiplier = self.multipliers[rule.row];
-        match rule.side {
-            Side::AtMost => multiplier.max(0.0),
-            Side::AtLeast => (-multiplier).max(0.0),
-            Side::Exactly => multiplier,
-        }
-    }
-
     /// Whether a column is at neither of its bounds.
     fn is_free(&self, column: usize) -> bool {
         self.programme.columns[column].has_inside(self.x[column])
@@ -289,7 +279,8 @@ impl<'a> Prices<'a> {
             let loosened = limit.loosened_in(&small_step);
             let solution = loosened.solve();
             if solution.is_optimal() {
-                limit.usage.shadow_price = (-loosened.objective(&solution.x)).max(0.0);
+                let gain = (-loosened.objective(&solution.x)).max(0.0);
+                limit.usage.shadow_price = gain / limit.usage.size;
             }
         }
     }
@@ -309,6 +300,7 @@ mod tests {
             members,
             side: Side::AtMost,
             level,
+            weighting: Weighting::default(),
         }
     }
 

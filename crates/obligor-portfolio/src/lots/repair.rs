@@ -102,7 +102,7 @@ fn breaks_a_limit_that_held(before: &[LimitCheck], after: &[LimitCheck]) -> bool
         .any(|(before, after)| before.is_met() && !after.is_met())
 }
 
-/// The mandate's limits on groups of names. All are in weight, so their breaches can be added.
+/// The mandate's limits on groups of names. Their breaches are put in weight, and added.
 pub(super) struct GroupLimits<'a> {
     limits: &'a [Limit],
     /// By name, the weights from which turnover is measured.
@@ -120,10 +120,12 @@ impl<'a> GroupLimits<'a> {
     /// How far each limit is broken, in weight. Zero for one that is met within its tolerance.
     fn breaches(&self, weights: &[f64]) -> impl Iterator<Item = f64> {
         self.limits.iter().map(|limit| {
-            let used = limit.used(weights, &self.holdings);
-            // The check is not shown, and an empty name costs no allocation.
-            let check = LimitCheck::of_weights(String::new(), limit.side, limit.level, used);
-            if check.is_met() { 0.0 } else { check.excess() }
+            let check = limit.unnamed_check(weights, &self.holdings);
+            if check.is_met() {
+                0.0
+            } else {
+                check.excess() / limit.weighting.size
+            }
         })
     }
 

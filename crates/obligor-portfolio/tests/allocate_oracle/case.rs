@@ -4,7 +4,7 @@ use obligor_math::dense::Matrix;
 use obligor_math::random::Stream;
 use obligor_math::vector::dot;
 use obligor_portfolio::allocate::RiskLimit;
-use obligor_portfolio::limits::{Limit, Mandate, Measure, Side};
+use obligor_portfolio::limits::{Limit, Mandate, Measure, Side, Weighting};
 use obligor_portfolio::risk::{RiskMeasure, Spectrum, WeightedTail};
 
 /// The kinds of measure that are drawn, of which the last two are smooth spectra.
@@ -155,6 +155,7 @@ fn group_limit(stream: &mut Stream, name_count: usize) -> Limit {
         members: (0..name_count).filter(|_| !one_in(stream, 3)).collect(),
         side: Side::AtMost,
         level: pick(stream, &[0.0, 0.3, 1.0, 1.5]),
+        weighting: Weighting::default(),
     }
 }
 

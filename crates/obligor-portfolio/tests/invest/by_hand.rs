@@ -3,7 +3,7 @@
 use obligor_math::solver::Curvature;
 use obligor_portfolio::Failure;
 use obligor_portfolio::invest::{Problem, wealth_after_defaults};
-use obligor_portfolio::limits::{Mandate, Measure, Side};
+use obligor_portfolio::limits::{Mandate, Measure, Minimality, Side};
 
 use crate::problems::{Bond, distance, independent, limit, listed, shock};
 
@@ -120,7 +120,7 @@ fn a_conflict_names_a_smallest_set_and_the_least_relaxations() {
     assert_eq!(bound.source, "max-weight");
     assert_eq!(bound.places, ["0", "1"]);
     assert_eq!(group.source, "net AtLeast [0, 1]");
-    assert!(conflict.smallest);
+    assert_eq!(conflict.minimality, Minimality::Smallest);
 
     let relaxations = conflict.relaxations.iter();
     let levels: Vec<f64> = relaxations.map(|r| r.level.unwrap()).collect();

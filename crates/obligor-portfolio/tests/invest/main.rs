@@ -3,5 +3,7 @@
 
 mod ascent;
 mod by_hand;
+mod margins;
 mod problems;
 mod seeded;
+mod tracking;

@@ -5,7 +5,7 @@ use obligor_credit::shocks::{Factor, Family, Jumps, Loading, Shock, ShockModel};
 use obligor_math::random::Stream;
 use obligor_math::solver::Curvature;
 use obligor_portfolio::invest::{Goal, Problem, Yields};
-use obligor_portfolio::limits::{Limit, Mandate, Measure, Side};
+use obligor_portfolio::limits::{Limit, Mandate, Measure, Side, Weighting};
 
 /// An instrument with a fixed recovery and no bid-ask.
 #[derive(Clone, Copy)]
@@ -70,6 +70,7 @@ pub fn listed(bonds: &[Bond], shocks: impl IntoIterator<Item = Shock>) -> Proble
         },
         yields: bonds.iter().map(yields).collect(),
         covariance: None,
+        benchmark: None,
         mandate: unbounded(bonds.len()),
         cushion: 0.0,
         risk_aversion: 1.0,
@@ -96,6 +97,7 @@ pub fn limit(
         members,
         side,
         level,
+        weighting: Weighting::default(),
     }
 }
 
@@ -117,6 +119,7 @@ pub fn random_problem(seed: u64) -> Problem {
         yields: random_yields(&model, &losses, stream),
         mandate: random_mandate(&losses, stream),
         covariance: (stream.below(4) == 0).then(|| Curvature::diagonal(vec![0.002; count])),
+        benchmark: None,
         cushion: [0.0, 0.1, 0.6][stream.below(3)],
         risk_aversion: [0.2, 1.0, 3.0, 10.0][stream.below(4)],
         goal: if stream.below(5) == 0 {

@@ -24,7 +24,7 @@ fn is_feasible(problem: &Problem, weights: &[f64], slack: f64) -> bool {
 fn gain_over(portfolio: &Portfolio, objective: f64, goal: Goal) -> f64 {
     match goal {
         Goal::Utility => objective - portfolio.objective,
-        Goal::MinimumRisk => portfolio.objective - objective,
+        Goal::MinimumRisk | Goal::Tracking => portfolio.objective - objective,
     }
 }
 

@@ -143,25 +143,30 @@ impl Table {
         self.renamed(name_column, qualifiers, name)
     }
 
-    /// With a new column of names, made with the help of the columns `by`.
-    fn renamed(&self, name_column: usize, by: &[usize], name: impl Fn(usize) -> String) -> Self {
-        let names = (0..self.len()).map(|row| (self.rows[row] as usize, name(row)));
-        let grid = self.grid.with_column(names);
+    /// With one more column, of these texts.
+    pub(super) fn with_column(&self, header: Header, text: impl Fn(usize) -> String) -> Self {
+        let texts = (0..self.len()).map(|row| (self.rows[row] as usize, text(row)));
+        let grid = self.grid.with_column(texts);
         let mut table = Self {
             whole: self.whole.widened(&grid),
             grid: Arc::new(grid),
             ..self.clone()
         };
+        table.headers.push(header);
+        table.columns.push(self.grid.width);
+        table
+    }
 
+    /// With a new column of names, made with the help of the columns `by`.
+    fn renamed(&self, name_column: usize, by: &[usize], name: impl Fn(usize) -> String) -> Self {
         let old = &self.headers[name_column];
+        let mut table = self.with_column(old.read_as(Field::NAME.name()), name);
         let has_issuers = self.has(Field::ISSUER);
         if !has_issuers {
             table.headers[name_column] = old.read_as(Field::ISSUER.name());
         } else if !Field::ISSUER.matches(old) {
             table.headers[name_column] = old.read_as("");
         }
-        table.headers.push(old.read_as(Field::NAME.name()));
-        table.columns.push(self.grid.width);
 
         let by: Vec<String> = by
             .iter()

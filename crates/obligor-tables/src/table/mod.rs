@@ -6,6 +6,7 @@ mod cells;
 mod dates;
 mod distinct;
 mod evidence;
+mod joined;
 mod lookup;
 mod matrix;
 mod mixed_units;

@@ -4,7 +4,7 @@ use obligor_credit::recovery::{Loss, Losses};
 use obligor_credit::shocks::{Factor, Jumps, Loading, ShockModel};
 use obligor_math::random::Stream;
 use obligor_portfolio::invest::{Goal, Problem, Yields};
-use obligor_portfolio::limits::{Limit, Mandate, Measure, Side};
+use obligor_portfolio::limits::{Limit, Mandate, Measure, Side, Weighting};
 use obligor_tables::{Options, open, read_bytes};
 
 const FACTOR_INTENSITY: f64 = 0.25;
@@ -42,6 +42,7 @@ fn problem(credits: Credits, loadings: &[Vec<f64>]) -> Problem {
         model: ShockModel::with_factors(credits.hazards, factors).unwrap(),
         yields: credits.yields,
         covariance: None,
+        benchmark: None,
         cushion: 0.6,
         risk_aversion: 3.0,
         goal: Goal::Utility,
@@ -110,6 +111,7 @@ pub fn group_limits(name_count: usize) -> Vec<Limit> {
                 members: (group..name_count).step_by(GROUP_COUNT).collect(),
                 side: Side::AtMost,
                 level,
+                weighting: Weighting::default(),
             });
         }
     }

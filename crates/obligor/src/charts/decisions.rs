@@ -18,6 +18,8 @@ pub fn risk(report: &Report) -> Vec<Option<Chart>> {
         .draw("tail", &shortfalls),
         Bars::new(report, "positions", "Contributions to shortfall").draw(&contributions),
         Bars::new(report, "groups", "Contributions by group").draw(&contributions),
+        Bars::new(report, "groups", "Volatility from spreads, by group")
+            .draw(&["spread_contribution"]),
         Bars::new(report, "stresses", "Shortfall under stress")
             .in_order()
             .draw(&shortfalls),

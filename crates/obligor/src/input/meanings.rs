@@ -1,7 +1,7 @@
 //! Columns that no job reads, but that change what a table means. Each gets a warning where its
 //! cells show that it matters.
 
-use obligor_tables::{Header, Names, Table, column_key, header_words, is_name, quoted};
+use obligor_tables::{Header, Names, Table, column_key, header_words, is_name, listed, quoted};
 
 use super::quotes;
 use crate::run::{Files, Notes};
@@ -15,6 +15,22 @@ struct Feature {
     /// How a word starts that says so in a column of kinds.
     kinds: &'static [&'static str],
 }
+
+const FLOATING: Feature = Feature {
+    description: "Bonds that have a floating or changing coupon, and were taken to keep \
+            today's",
+    flags: &[
+        "floating",
+        "isfloating",
+        "floater",
+        "isfloater",
+        "floatingrate",
+        "frn",
+        "variablerate",
+        "resetdate",
+    ],
+    kinds: &["float", "frn", "variable", "step"],
+};
 
 const FEATURES: [Feature; 8] = [
     Feature {
@@ -36,21 +52,7 @@ const FEATURES: [Feature; 8] = [
         ],
         kinds: &["call", "put"],
     },
-    Feature {
-        description: "Bonds that have a floating or changing coupon, and were taken to keep \
-            today's",
-        flags: &[
-            "floating",
-            "isfloating",
-            "floater",
-            "isfloater",
-            "floatingrate",
-            "frn",
-            "variablerate",
-            "resetdate",
-        ],
-        kinds: &["float", "frn", "variable", "step"],
-    },
+    FLOATING,
     Feature {
         description: "Bonds that repay in parts, and were taken to repay at maturity",
         flags: &["sinkable", "sinkingfund", "amortising", "amortizing"],
@@ -119,6 +121,8 @@ const CURRENCY_COLUMNS: [&str; 9] = [
     "denomination",
     "issuecurrency",
 ];
+const SENIORITY_COLUMNS: [&str; 4] = ["tier", "seniority", "paymentrank", "subordination"];
+
 /// A header with one of these words is of money. Spreads and probabilities have no currency.
 const MONEY_WORDS: [&str; 14] = [
     "price",
@@ -141,12 +145,60 @@ const PRICE_COLUMNS: [&str; 5] = ["price", "cleanprice", "dirtyprice", "bondpric
 /// Within this of 100, a price changes the loss on default by a tenth of nominal at most.
 const NEAR_PAR: f64 = 10.0;
 
-/// For a main table's rows, once --only has chosen them.
+/// For a main table's rows, once they have been chosen.
 pub fn check_main_table(table: &Table, files: &mut Files, notes: &mut Notes) {
     for feature in &FEATURES {
         feature.warn(table, notes);
     }
     record_currencies(table, files);
+    if !is_of_money(table) {
+        warn_of_mixture(table, "currencies", currencies(table), notes);
+    }
+    warn_of_mixture(
+        table,
+        "seniorities",
+        labels_in(table, &SENIORITY_COLUMNS),
+        notes,
+    );
+}
+
+/// Spreads in two currencies or of two seniorities are not paid for the same risk.
+fn warn_of_mixture(table: &Table, kind: &str, labels: Names, notes: &mut Notes) {
+    if labels.len() > 1 {
+        notes.warn(format!(
+            "{} is in several {kind} ({}), and its rows are compared as they stand. To keep one, \
+             give --only.",
+            table.source(),
+            listed(&labels, usize::MAX)
+        ));
+    }
+}
+
+/// The currencies that a table's rows state.
+pub fn currencies(table: &Table) -> Names {
+    labels_in(table, &CURRENCY_COLUMNS)
+}
+
+/// The labels in the columns with these keys.
+fn labels_in(table: &Table, keys: &[&str]) -> Names {
+    let has_key = |&column: &usize| keys.contains(&table.headers()[column].key.as_str());
+    let columns = (0..table.headers().len())
+        .filter(has_key)
+        .filter(|&column| !table.is_numeric(column));
+    let texts =
+        columns.flat_map(|column| (0..table.len()).map(move |row| table.cell(row, column).text()));
+    texts.filter(|text| is_name(text)).collect()
+}
+
+/// By row, whether some column says that the bond's coupon floats or changes.
+pub fn floating_rows(table: &Table) -> Vec<bool> {
+    let mut floats = vec![false; table.len()];
+    for column in 0..table.headers().len() {
+        for row in FLOATING.rows_with_it(table, column) {
+            floats[row] = true;
+        }
+    }
+    floats
 }
 
 /// For a list of bonds. A firm's `defaulted` is read, and a `factor` may be a model's elsewhere.
@@ -206,16 +258,10 @@ impl Feature {
 
 /// Of a table of money. The run warns at its end if its tables have more than one between them.
 pub fn record_currencies(table: &Table, files: &mut Files) {
-    let headers = table.headers();
-    let is_of_money = |header: &Header| {
-        MONEY_WORDS.iter().any(|word| {
-            header.key.contains(word) && header.tenor.is_none() && !header.key.contains("spread")
-        })
-    };
-    if !headers.iter().any(is_of_money) {
+    if !is_of_money(table) {
         return;
     }
-    for (column, header) in headers.iter().enumerate() {
+    for (column, header) in table.headers().iter().enumerate() {
         let mut codes: Names = header.currency.into_iter().collect();
         if CURRENCY_COLUMNS.contains(&header.key.as_str()) {
             let texts = (0..table.len()).map(|row| table.cell(row, column).text());
@@ -223,6 +269,14 @@ pub fn record_currencies(table: &Table, files: &mut Files) {
         }
         files.currencies.record(table.source(), &header.text, codes);
     }
+}
+
+fn is_of_money(table: &Table) -> bool {
+    table.headers().iter().any(|header: &Header| {
+        MONEY_WORDS.iter().any(|word| {
+            header.key.contains(word) && header.tenor.is_none() && !header.key.contains("spread")
+        })
+    })
 }
 
 /// For a job that takes every position at par, and has no CDS quotes that the price could be a

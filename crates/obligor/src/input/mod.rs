@@ -1,19 +1,23 @@
 //! Readers of the tables that more than one job takes.
 
 pub mod bond_model;
+pub mod bond_spreads;
 pub mod bonds;
 pub mod columns;
 pub mod correlations;
 pub mod credits;
 pub mod dealing;
 pub mod dependence;
+pub mod desk;
 pub mod diffusion;
 pub mod discount;
 pub mod faults;
 pub mod firms;
 pub mod frequency;
+mod hazard_view;
 pub mod history;
 pub mod holdings;
+pub mod listing;
 mod lookalikes;
 pub mod mandate;
 pub mod meanings;
@@ -23,10 +27,13 @@ pub mod probabilities;
 pub mod quotes;
 pub mod random_recovery;
 pub mod ratings;
+pub mod related;
 pub mod returns;
 pub mod sampling;
 pub mod section;
+pub mod selection;
 pub mod snapshot;
+pub mod spread_risk;
 pub mod units;
 pub mod universe;
 pub mod yields;

@@ -1,6 +1,6 @@
 //! Signs that spreads are not what they seem: frozen series, spikes and mixed units.
 
-use obligor_tables::{Cell, Header, Observation, Panel, Table, listed};
+use obligor_tables::{Cell, Date, Header, Observation, Panel, Table, listed};
 
 use super::columns::Groups;
 use super::units::median::{median, median_of_cells};
@@ -74,20 +74,12 @@ fn far_below_others(spreads: &[Option<f64>]) -> impl Iterator<Item = usize> {
 /// repeats a dead series. Prices are judged apart, since a stock may trade when its CDS does not.
 pub fn check_latest_quotes(panel: &Panel, notes: &mut Notes) {
     check_names(panel);
-    let is_price = |header: &Header| header.stem.ends_with("price");
-    let is_quote = |header: &Header| {
-        header.tenor.is_some() && !header.stem.starts_with("pd") && !header.stem.contains("rating")
-            || ["spread", "bid", "ask", "mid", "upfront"].contains(&header.stem.as_str())
-    };
     let last = panel.dates.len() - 1;
     for (what, test) in [
-        ("quotes", &is_quote as &dyn Fn(&Header) -> bool),
-        ("prices", &is_price),
+        ("quotes", is_quote as fn(&Header) -> bool),
+        ("prices", is_price),
     ] {
-        let headers = panel.table.headers();
-        let columns: Vec<usize> = (0..headers.len())
-            .filter(|&at| test(&headers[at]))
-            .collect();
+        let columns = columns_where(panel, test);
         let runs: Vec<FinalRun> = (0..panel.names.len())
             .filter_map(|name| FinalRun::of(panel, name, &columns))
             .collect();
@@ -99,7 +91,8 @@ pub fn check_latest_quotes(panel: &Panel, notes: &mut Notes) {
                     && 2 * run.length > run.date_count)
         };
         let subject = format!(
-            "{}: {what} that have long been frozen by {}, and were used as if they were live",
+            "{}: {what} that have long been frozen by {}, and are taken as live unless they are \
+             left out",
             panel.table.source(),
             panel.dates[last]
         );
@@ -110,6 +103,40 @@ pub fn check_latest_quotes(panel: &Panel, notes: &mut Notes) {
                 .map(|run| &panel.names[run.name]),
         );
     }
+}
+
+/// For each name that has a row on the panel's last date, since when its quotes have stood still.
+pub fn last_moves(panel: &Panel) -> Vec<Option<Date>> {
+    let mut columns = columns_where(panel, is_quote);
+    if columns.is_empty() {
+        columns = columns_where(panel, is_price);
+    }
+    let last = panel.dates.len() - 1;
+    let since = |name: usize| {
+        let length = FinalRun::of(panel, name, &columns)?.length;
+        let mut dates = (0..=last)
+            .rev()
+            .filter(|&date| panel.row(name, date).is_some());
+        Some(panel.dates[dates.nth(length - 1)?])
+    };
+    let quoted = (0..panel.names.len()).filter(|&name| panel.row(name, last).is_some());
+    quoted.map(since).collect()
+}
+
+fn is_price(header: &Header) -> bool {
+    header.stem.ends_with("price")
+}
+
+fn is_quote(header: &Header) -> bool {
+    header.tenor.is_some() && !header.stem.starts_with("pd") && !header.stem.contains("rating")
+        || ["spread", "oas", "bid", "ask", "mid", "upfront"].contains(&header.stem.as_str())
+}
+
+fn columns_where(panel: &Panel, test: fn(&Header) -> bool) -> Vec<usize> {
+    let headers = panel.table.headers();
+    (0..headers.len())
+        .filter(|&at| test(&headers[at]))
+        .collect()
 }
 
 /// A name that changes its spelling breaks its series in two.

@@ -5,8 +5,11 @@ use obligor_portfolio::limits::Mandate;
 
 use super::dependence::Shocks;
 use super::diffusion::Diffusion;
+use super::history::SpreadHistory;
 use super::mandate::{DefaultBounds, Leverage};
 use super::random_recovery;
+use super::snapshot::Spreads;
+use super::spread_risk::{self, Need, SpreadModel, Volatilities};
 use super::universe::Universe;
 use crate::error::Result;
 use crate::run::{Files, Notes};
@@ -32,8 +35,19 @@ pub struct Policy {
     pub tolerance: Setting<f64>,
     /// In years.
     pub holding_period: Setting<f64>,
-    /// The risk of a position apart from default.
+    /// Whether the objective counts it.
+    pub spread_risk: Setting<bool>,
+    pub volatilities: Volatilities,
+    /// Any other risk of a position apart from default.
     pub diffusion: Diffusion,
+}
+
+/// One date's instruments, with the models of their defaults and of their spreads.
+#[derive(Clone, Copy)]
+pub struct Risks<'a> {
+    pub universe: &'a Universe,
+    pub shocks: &'a Shocks,
+    pub spreads: Option<&'a SpreadModel>,
 }
 
 impl Policy {
@@ -47,7 +61,7 @@ impl Policy {
                 .flag("cushion", "SHARE")
                 .help(
                     "The share of wealth that must survive any one default event [default: 0.6, \
-                     or 0.1 under min-risk]",
+                     0.1 under min-risk, and none under tracking]",
                 )
                 .optional(values::below_one),
             tolerance: form
@@ -58,6 +72,15 @@ impl Policy {
                 .flag("holding-period", "YEARS")
                 .help("Years over which the cost of trading is spread")
                 .default("1", values::within(0.001, 100.0)),
+            spread_risk: form
+                .flag("spread-risk", "on|off")
+                .help(
+                    "Count the risk that spreads move, by duration times spread; it is reported \
+                    either way",
+                )
+                .under(spread_risk::HEADING)
+                .default("off", values::on_or_off),
+            volatilities: Volatilities::declare(form),
             diffusion: Diffusion::declare(form),
         }
     }
@@ -67,6 +90,7 @@ impl Policy {
         let max = match goal {
             Goal::Utility => USUAL_MAX_WEIGHT,
             Goal::MinimumRisk => f64::INFINITY,
+            Goal::Tracking => return DefaultBounds::LONG_ONLY,
         };
         DefaultBounds {
             min: USUAL_MIN_WEIGHT,
@@ -75,12 +99,41 @@ impl Policy {
         }
     }
 
+    /// `None` if the table has no spreads. `is_tracked` says that a tracking error is optimised or
+    /// capped, which counts spread risk unless the user has said otherwise.
+    pub fn spread_model(
+        &self,
+        universe: &Universe,
+        history: Option<&SpreadHistory>,
+        is_tracked: bool,
+        notes: &mut Notes,
+    ) -> Result<Option<SpreadModel>> {
+        let has_none = matches!(universe.snapshot.spreads, Spreads::Absent);
+        let is_wanted = self.spread_risk.peek() || (is_tracked && !self.spread_risk.is_typed());
+        let need = if is_wanted && !(has_none && self.spread_risk.is_preset()) {
+            Need::Required
+        } else {
+            Need::Reported
+        };
+        if self.spread_risk.is_typed() {
+            self.spread_risk.count_as_used();
+        }
+        if is_wanted && has_none {
+            notes.warn("The table has no spreads, so the risk that they move is left out.");
+        }
+        self.volatilities
+            .model(&universe.snapshot, &universe.issuers, history, need, notes)
+    }
+
     /// The mandate's trading costs are per unit traded, and become yearly here.
     pub fn problem(
         &self,
         goal: Goal,
-        universe: &Universe,
-        shocks: &Shocks,
+        Risks {
+            universe,
+            shocks,
+            spreads,
+        }: Risks,
         mut mandate: Mandate,
         files: &mut Files,
         notes: &mut Notes,
@@ -91,20 +144,45 @@ impl Policy {
                 position.trading_cost /= self.holding_period.get();
             }
         }
+        if goal == Goal::Tracking
+            && mandate
+                .positions
+                .iter()
+                .any(|position| position.trading_cost > 0.0)
+        {
+            notes.warn(
+                "Trading costs are reported, but the least tracking error does not weigh \
+                them. To hold trading down, give --max-turnover.",
+            );
+        }
         let usual_cushion = match goal {
             Goal::Utility => USUAL_CUSHION,
             Goal::MinimumRisk => USUAL_CUSHION_AT_LEAST_RISK,
+            Goal::Tracking => 0.0,
         };
+        let mut covariance = self
+            .diffusion
+            .covariance(&universe.snapshot, files, notes)?;
+        if let Some(model) = spreads.filter(|_| goal == Goal::Tracking || self.spread_risk.get()) {
+            let mut with_spreads = model.risk.covariance();
+            if let Some(diffusion) = &covariance {
+                with_spreads.add(1.0, diffusion);
+            }
+            covariance = Some(with_spreads);
+        }
         Ok(Problem {
             model: shocks.model.clone(),
             losses: random_recovery::losses(universe)?,
             yields: universe.yields.clone(),
-            covariance: self
-                .diffusion
-                .covariance(&universe.snapshot, files, notes)?,
+            covariance,
+            benchmark: None,
             mandate,
             cushion: self.cushion.or_assume(usual_cushion),
-            risk_aversion: self.risk_aversion.get(),
+            risk_aversion: if goal == Goal::Tracking {
+                self.risk_aversion.peek()
+            } else {
+                self.risk_aversion.get()
+            },
             goal,
         })
     }

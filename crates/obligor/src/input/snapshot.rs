@@ -1,18 +1,18 @@
 //! A main table's rows on one date, and which of its names take part.
 
+use obligor_credit::spread_risk::Sensitivity;
 use obligor_tables::{Date, Field, Header, Names, Panel, Table, long_form, name_key};
 
-use super::columns::{Groups, LGD};
-use super::{meanings, plausibility, quotes};
-use crate::error::{Result, bad_input};
+use super::columns::LGD;
+use super::selection::chosen_rows;
+use super::{plausibility, quotes};
+use crate::error::{Fault, Result};
 use crate::run::{Files, Notes};
-use crate::settings::values::Assignment;
 
 /// The most names that one problem may have.
 pub const MOST_NAMES: usize = 100_000;
-/// How the notes start that name the rows left out, and those that --only dropped.
+/// How the notes start that name the rows left out.
 pub const LEFT_OUT: &str = "Left out, with";
-pub const ONLY_KEPT: &str = "--only kept";
 /// Monthly data is never older than this, so older rows get a warning.
 const STALE_DAYS: i64 = 35;
 
@@ -31,44 +31,44 @@ pub struct Snapshot {
     pub date: Option<Date>,
     /// Every name of the input, in its order.
     pub inputs: Vec<InputName>,
-    /// The names that --only dropped, which other files may still mention.
+    /// The names that --only or --exclude dropped, which other files may still mention.
     pub excluded: Names,
+    /// The table before any of its rows were left out.
+    pub all_rows: Table,
+    /// By row.
+    pub facts: Vec<RowFacts>,
+    pub spreads: Spreads,
+    /// Whether its rows are bonds, each with its own spread and duration.
+    pub is_of_bonds: bool,
 }
 
-/// The rows that --only keeps.
-pub fn only(table: &Table, files: &mut Files, notes: &mut Notes) -> Result<Table> {
-    let mut is_kept = vec![true; table.len()];
-    for Assignment { name, value } in files.reading.only.get() {
-        let groups = Groups::named(table, &name)?;
-        let wanted = groups
-            .choose(&name, &value)
-            .map_err(|problem| bad_input(format!("--only {name}={value}: {problem}")))?;
-        groups.warn_of_near_misses(table, &wanted, &format!("--only {name}={value}"));
-        for (is_kept, group) in is_kept.iter_mut().zip(&groups.of_row) {
-            *is_kept &= group.is_some_and(|group| wanted.contains(&group));
-        }
-    }
+/// What has been worked out of a row, beside its cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RowFacts {
+    pub sensitivity: Option<Sensitivity>,
+    /// A bond's, in interest rates.
+    pub duration: Option<f64>,
+    /// What a unit of a bond's nominal costs.
+    pub unit_price: Option<f64>,
+    /// In a dated table, when its quotes last moved.
+    pub unchanged_since: Option<Date>,
+}
 
-    let kept = table.select((0..table.len()).filter(|&row| is_kept[row]));
-    if kept.is_empty() {
-        return Err(table.fault("no row meets every --only. Loosen one").into());
-    }
-    if kept.len() < table.len() {
-        notes.note(format!(
-            "{ONLY_KEPT} {} of the {} rows of {}.",
-            kept.len(),
-            table.len(),
-            table.source()
-        ));
-    }
-    meanings::check_main_table(&kept, files, notes);
-    Ok(kept)
+/// Whether the rows' facts have their sensitivities to spreads.
+#[derive(Clone, Debug)]
+pub enum Spreads {
+    /// The table has no spreads, or nothing has looked for them.
+    Absent,
+    /// This stops only a run that needs them.
+    Unreadable(Fault),
+    /// A row may still lack one.
+    Measured,
 }
 
 /// Whether a sheet's headers show that it gives names and their risk of default.
 fn describes_credits(table: &Table) -> bool {
     let is_of_risk = |header: &Header| {
-        ["pd", "hazard", "yield"]
+        ["pd", "hazard", "yield", "oas", "spreadduration", "ytm"]
             .iter()
             .any(|key| header.stem.starts_with(key))
     };
@@ -92,14 +92,12 @@ impl Snapshot {
                 |table: &Table| describes_credits(table) || (!has_better && table.has(Field::NAME));
             long_form(book, "spread_5y", &suits)
         })?;
-        let snapshot = Self::of(&table, files, notes)?;
-        meanings::check_prices(&snapshot.table, notes);
-        Ok(snapshot)
+        Self::of(&table, files, notes)
     }
 
-    /// The table's latest rows up to --as-of, of those that --only keeps.
+    /// The table's latest rows up to --as-of, of those that --only and --exclude leave.
     pub fn of(table: &Table, files: &mut Files, notes: &mut Notes) -> Result<Self> {
-        let kept = only(table, files, notes)?.with_distinct_names()?;
+        let kept = chosen_rows(table, files, notes)?.with_distinct_names()?;
         let mut snapshot = match kept.date_column()? {
             Some(_) => Self::latest(&kept, files.as_of.get(), notes)?,
             None => Self::undated(kept.clone(), files.as_of.peek())?,
@@ -117,7 +115,11 @@ impl Snapshot {
     fn latest(table: &Table, as_of: Option<Date>, notes: &mut Notes) -> Result<Self> {
         let panel = Panel::new(table, as_of)?;
         let last = panel.dates.len() - 1;
-        let snapshot = Self::on(&panel, last, notes)?;
+        let mut snapshot = Self::on(&panel, last, notes)?;
+        let quoted = plausibility::last_moves(&panel);
+        for (facts, since) in snapshot.facts.iter_mut().zip(quoted) {
+            facts.unchanged_since = since;
+        }
         plausibility::check_latest_quotes(&panel, notes);
 
         let found = panel.dates[last];
@@ -149,6 +151,10 @@ impl Snapshot {
         });
         Ok(Self {
             inputs: inputs.collect(),
+            all_rows: table.clone(),
+            facts: vec![RowFacts::default(); table.len()],
+            spreads: Spreads::Absent,
+            is_of_bonds: false,
             table,
             names,
             date,
@@ -199,8 +205,36 @@ impl Snapshot {
             }
         }
         self.names = kept.iter().map(|&row| &self.names[row]).collect();
+        self.facts = kept.iter().map(|&row| self.facts[row]).collect();
         self.table = self.table.select(kept);
         Ok(())
+    }
+
+    /// By row, the spreads of a table of bonds, where they are to imply hazards at these
+    /// recoveries.
+    pub fn bond_spreads(&self, recoveries: &[f64]) -> Result<Vec<Option<f64>>> {
+        if let Spreads::Unreadable(fault) = &self.spreads {
+            return Err(fault.clone());
+        }
+        let spreads: Vec<_> = self
+            .facts
+            .iter()
+            .map(|facts| Some(facts.sensitivity?.spread))
+            .collect();
+        if let Some(row) =
+            (0..spreads.len()).find(|&row| spreads[row].is_some() && recoveries[row] == 1.0)
+        {
+            return Err(self.table.row_fault(row, quotes::FULL_RECOVERY).into());
+        }
+        Ok(spreads)
+    }
+
+    /// By row, what a unit of nominal costs, which is one unless a bond has a price.
+    pub fn unit_prices(&self) -> Vec<f64> {
+        self.facts
+            .iter()
+            .map(|facts| facts.unit_price.unwrap_or(1.0))
+            .collect()
     }
 
     pub fn input_names(&self) -> impl Iterator<Item = &String> {

@@ -4,30 +4,41 @@ use obligor_report::{Report, Table, Unit};
 
 use super::files::Files;
 use super::notes::{Notes, Remark};
-use crate::settings::{Common, Ledger, MAIN_TABLE};
+use crate::settings::{Common, Ledger, MAIN_TABLE, Origin, PRESET};
 
-/// Warns of each setting that was given and never used, and lists the defaults that were used.
+/// Warns of each setting that was given and never used, and lists what a preset set and the
+/// defaults that were used.
 pub fn tell_settings(ledger: &Ledger, notes: &mut Notes) {
     let entries = ledger.entries();
     for entry in &entries {
         // A script may pass one seed to every job, whether or not it samples.
         let is_exempt = Common::UNRECORDED.contains(&entry.name)
             || [Common::SEED, MAIN_TABLE].contains(&entry.name);
-        if entry.is_given && !entry.is_used && !is_exempt {
+        if entry.origin == Origin::User && !entry.is_used && !is_exempt {
             notes.warn(format!(
                 "--{} has no effect with this input and these settings.",
                 entry.name
             ));
         }
     }
-    let defaults: Vec<String> = entries
-        .iter()
-        .filter(|entry| entry.is_used && !entry.is_given)
-        .map(|entry| format!("{} {}", entry.name, entry.text))
-        .collect();
-    if !defaults.is_empty() {
-        notes.note(format!("Defaults assumed: {}.", defaults.join(", ")));
-    }
+    let mut list = |opening: &str, origin: Origin, is_used: bool| {
+        let listed = entries
+            .iter()
+            .filter(|entry| entry.origin == origin && entry.is_used == is_used);
+        let listed: Vec<String> = listed
+            .map(|entry| format!("{} {}", entry.name, entry.text))
+            .collect();
+        if !listed.is_empty() {
+            notes.note(format!("{opening}: {}.", listed.join(", ")));
+        }
+    };
+    list(&format!("--{PRESET} set"), Origin::Preset, true);
+    list(
+        "It also set these, for which this input has no use",
+        Origin::Preset,
+        false,
+    );
+    list("Defaults assumed", Origin::Default, true);
 }
 
 /// The run's remarks go before the report's own.
@@ -45,7 +56,7 @@ pub fn add_provenance(report: &mut Report, ledger: &Ledger, seed: u64, files: &F
     report.settings = ledger
         .entries()
         .into_iter()
-        .filter(|entry| entry.is_used || entry.is_given)
+        .filter(|entry| entry.is_used || entry.origin != Origin::Default)
         .filter(|entry| !Common::UNRECORDED.contains(&entry.name))
         .map(|entry| (entry.name.to_owned(), entry.value))
         .collect();

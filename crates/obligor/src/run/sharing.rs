@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json, json};
 use sha2::{Digest, Sha256};
 
 use super::files::Files;
-use crate::settings::Ledger;
+use crate::settings::{Ledger, Origin};
 
 /// Every `count`-th date, starting with the one at `index`.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +54,11 @@ impl WorkedDates {
 /// worth having only under the same one.
 pub fn fingerprint(ledger: &Ledger, files: &Files) -> String {
     let mut hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION"));
-    for entry in ledger.entries().iter().filter(|entry| entry.is_given) {
+    let entries = ledger.entries();
+    for entry in entries
+        .iter()
+        .filter(|entry| entry.origin != Origin::Default)
+    {
         hash.update(format!("{:?} {:?}", entry.name, entry.text));
     }
     hash.update(format!("{:?}", files.inputs()));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::declaration::{Declaration, Declarations, Kind, MAIN_TABLE};
 use super::given::{Given, Value};
 use super::input_file::split_sheet;
-use super::problem_file;
+use super::{preset, problem_file};
 use crate::error::{Result, bad_input};
 
 /// Values that have passed their settings' checks, each under its setting's own name.
@@ -31,6 +31,7 @@ impl Checked {
             given.splice(0..0, saved);
         }
 
+        given.extend(preset::values(declarations, &given));
         let declared = pair_with_declarations(declarations, given)?;
         check(&declared, declarations).map_err(|reason| {
             let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");

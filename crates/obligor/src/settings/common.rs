@@ -102,6 +102,7 @@ impl Common {
 pub struct Reading {
     pub column: Setting<Vec<Assignment>>,
     pub only: Setting<Vec<Assignment>>,
+    pub exclude: Setting<Vec<Assignment>>,
     pub sheet: Setting<Option<String>>,
     pub spread_unit: Setting<Option<Unit>>,
     pub decimal: Setting<Option<Decimal>>,
@@ -125,6 +126,11 @@ impl Reading {
                     "Keep only the main table's rows with one of these values, as \
                      \"sector=Financials\" or \"name=A|B\"; may be repeated",
                 )
+                .under(READING)
+                .repeated(values::assignment),
+            exclude: form
+                .flag("exclude", "COLUMN=VALUES")
+                .help("Drop the main table's rows with one of these values; may be repeated")
                 .under(READING)
                 .repeated(values::assignment),
             sheet: form

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use obligor_tables::{nearest, quoted};
 
+use super::preset::Part;
+
 /// The setting that the command line takes as its first argument, with no flag.
 pub const MAIN_TABLE: &str = "table";
 
@@ -48,6 +50,8 @@ pub struct Declaration {
     pub is_comma_separated: bool,
     pub conflicts_with: &'static [&'static str],
     pub requires: Option<&'static str>,
+    /// The settings that it gives values to, if it is a preset.
+    pub stands_for: &'static [Part],
 }
 
 impl Declaration {

@@ -13,7 +13,8 @@ use super::checked::Checked;
 use super::declaration::{Declaration, Kind};
 use super::given::{Given, Value};
 use super::input_file::InputFile;
-use super::ledger::{Entry, Ledger, json_number};
+use super::ledger::{Entry, Ledger, Origin, json_number};
+use super::preset::{PRESET, Part};
 use super::setting::Setting;
 use super::values::{Choices, Parser};
 
@@ -54,11 +55,20 @@ impl Form {
             is_comma_separated: false,
             conflicts_with: &[],
             requires: None,
+            stands_for: &[],
         };
         Flag {
             form: self,
             declaration,
         }
+    }
+
+    /// Declares `--preset`, which takes one of these words and stands for these parts.
+    pub fn preset(&mut self, words: &[&'static str], parts: &'static [Part], help: &'static str) {
+        let mut flag = self.flag(PRESET, "NAME").help(help);
+        flag.declaration.stands_for = parts;
+        flag.finish(Kind::Choice(words.to_vec()), |_| ())
+            .count_as_used();
     }
 
     /// Starts the declaration of a flag that takes no value. End it with [`Flag::off_by_default`].
@@ -234,7 +244,11 @@ fn ledger_entry(declared: &Declaration, values: &[Given]) -> Option<Entry> {
         name: declared.name,
         value,
         text: texts.join(","),
-        is_given: !values.is_empty(),
+        origin: match values.last() {
+            None => Origin::Default,
+            Some(value) if value.is_preset => Origin::Preset,
+            Some(_) => Origin::User,
+        },
         is_used: false,
     })
 }

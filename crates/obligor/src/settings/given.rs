@@ -25,6 +25,8 @@ pub enum Value {
 pub struct Given {
     pub name: String,
     pub value: Value,
+    /// Whether a preset gave it, and not the user.
+    pub is_preset: bool,
 }
 
 impl Given {
@@ -32,6 +34,7 @@ impl Given {
         Self {
             name: name.to_owned(),
             value: Value::Text(text.into()),
+            is_preset: false,
         }
     }
 
@@ -39,6 +42,7 @@ impl Given {
         Self {
             name: name.to_owned(),
             value: Value::Inline(content),
+            is_preset: false,
         }
     }
 

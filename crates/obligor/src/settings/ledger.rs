@@ -10,6 +10,14 @@ use serde_json::Value as Json;
 /// Whole numbers below this are exact as integers in JSON.
 const LARGEST_WHOLE: f64 = 1e16;
 
+/// Where a setting's value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    User,
+    Preset,
+    Default,
+}
+
 /// A setting that has a value, given or by default.
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -18,7 +26,7 @@ pub struct Entry {
     pub value: Json,
     /// As the user would type it.
     pub text: String,
-    pub is_given: bool,
+    pub origin: Origin,
     pub is_used: bool,
 }
 
@@ -50,7 +58,7 @@ impl Ledger {
                 name,
                 value: json_number(default),
                 text: default.to_string(),
-                is_given: false,
+                origin: Origin::Default,
                 is_used: true,
             });
         }
@@ -73,6 +81,18 @@ impl Ledger {
 
     pub fn entries(&self) -> Vec<Entry> {
         self.pages().entries.clone()
+    }
+
+    /// `None` for a setting that has no value.
+    pub(super) fn origin(&self, name: &str) -> Option<Origin> {
+        let pages = self.pages();
+        Some(
+            pages
+                .entries
+                .iter()
+                .find(|entry| entry.name == name)?
+                .origin,
+        )
     }
 
     pub fn used_names(&self) -> Vec<String> {

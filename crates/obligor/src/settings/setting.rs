@@ -1,6 +1,6 @@
 //! A setting's value, which tells the run's ledger when it is read.
 
-use super::ledger::Ledger;
+use super::ledger::{Ledger, Origin};
 
 /// Read it with [`get`](Self::get) at the place where it bears on the result, and nowhere earlier.
 /// The note of defaults and the warning for a flag with no effect both follow from that.
@@ -54,6 +54,16 @@ impl<T: Clone> Setting<T> {
             .find(|entry| entry.name == self.name)
             .map(|entry| entry.text)
             .unwrap_or_default()
+    }
+
+    /// Whether the user gave it, and no preset or default. This does not count as a use.
+    pub fn is_typed(&self) -> bool {
+        self.ledger.origin(self.name) == Some(Origin::User)
+    }
+
+    /// Whether a preset gave it. This does not count as a use.
+    pub fn is_preset(&self) -> bool {
+        self.ledger.origin(self.name) == Some(Origin::Preset)
     }
 
     /// The same setting with another value, such as a stressed one.

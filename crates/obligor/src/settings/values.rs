@@ -22,6 +22,15 @@ pub fn text(text: &str) -> Parsed<String> {
     Ok(text.to_owned())
 }
 
+/// A program or a problem file may write these as truth values.
+pub fn on_or_off(text: &str) -> Parsed<bool> {
+    match text.to_lowercase().as_str() {
+        "on" | "true" => Ok(true),
+        "off" | "false" => Ok(false),
+        _ => Err("write on or off".into()),
+    }
+}
+
 /// Any number, `inf` included.
 pub fn bound(text: &str) -> Parsed<f64> {
     let number = parse_typed(text)

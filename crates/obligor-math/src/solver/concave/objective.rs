@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::solver::programme::Programme;
 use crate::solver::variable::Variable;
 use crate::sparse::Rows;
-use crate::vector::add_scaled;
+use crate::vector::{add_scaled, dot};
 
 /// A smooth concave function of some coordinates.
 pub trait Concave {
@@ -62,6 +62,43 @@ impl Curvature {
         let mut product: Vec<f64> = pairs.map(|(entry, value)| entry * value).collect();
         self.rows.add_transposed(&self.rows.times(x), &mut product);
         product
+    }
+
+    /// x' × self × x, as a sum of squares and so never negative.
+    pub fn square(&self, x: &[f64]) -> f64 {
+        let pairs = self.diagonal.iter().zip(x);
+        let of_diagonal: f64 = pairs.map(|(entry, value)| entry * value * value).sum();
+        let by_row = self.rows.times(x);
+        of_diagonal + dot(&by_row, &by_row)
+    }
+
+    /// Each coordinate's share of the root of [`Self::square`], by Euler's rule. They sum to it.
+    pub fn root_contributions(&self, x: &[f64]) -> Vec<f64> {
+        let root = self.square(x).sqrt();
+        let share = |(value, product): (&f64, f64)| {
+            if root > 0.0 {
+                value * product / root
+            } else {
+                0.0
+            }
+        };
+        x.iter().zip(self.times(x)).map(share).collect()
+    }
+
+    /// The sum of the whole matrix's diagonal.
+    pub fn trace(&self) -> f64 {
+        let of_row = |row: usize| dot(self.rows.values(row), self.rows.values(row));
+        self.diagonal.iter().sum::<f64>() + (0..self.rows.len()).map(of_row).sum::<f64>()
+    }
+
+    /// self += rr', from the entries of r. One entry alone goes to the diagonal.
+    pub fn add_outer_product(&mut self, mut entries: Vec<(usize, f64)>) {
+        entries.retain(|&(_, value)| value != 0.0);
+        match entries[..] {
+            [] => {}
+            [(coordinate, value)] => self.diagonal[coordinate] += value * value,
+            _ => _ = self.rows.push(entries),
+        }
     }
 
     /// self += scale × other, for a positive scale.

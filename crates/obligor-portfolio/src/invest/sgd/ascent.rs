@@ -81,7 +81,9 @@ impl Problem {
         }
 
         Ok(Portfolio {
-            limits: Cushioned::new(self, Bounds::OnColumns, self.cushion).usage(&weights, None),
+            duals: None,
+            limits: Cushioned::new(self, Bounds::OnColumns, self.cushion)
+                .usage(&weights, None, 0.0),
             weights,
             objective,
             verdict,

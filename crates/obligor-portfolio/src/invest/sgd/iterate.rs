@@ -59,7 +59,7 @@ impl<'a> Iterate<'a> {
         let positions = &problem.mandate.positions;
         let is_free = |position: &Position| position.upper.level > position.lower.level;
         let implied = match problem.goal {
-            Goal::MinimumRisk => positions.iter().rposition(is_free),
+            Goal::MinimumRisk | Goal::Tracking => positions.iter().rposition(is_free),
             Goal::Utility => None,
         };
         let first_weight = |position: &Position| {

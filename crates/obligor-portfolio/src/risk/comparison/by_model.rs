@@ -17,7 +17,7 @@ impl Model {
 }
 
 /// A value under each model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ByModel<T> {
     /// Under common shocks.
     pub shocks: T,

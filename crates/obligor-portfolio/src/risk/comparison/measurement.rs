@@ -4,9 +4,11 @@
 use super::by_model::{ByModel, Model};
 use super::stress::Stress;
 use super::twins::TwinBooks;
+use super::with_spreads::JointRisk;
 use crate::risk::credit::{CreditBook, Sampling};
 use crate::risk::law::Law;
 use crate::risk::measure::RiskMeasure;
+use crate::risk::scenarios::Scenarios;
 
 /// Decides when a book is sampled, and how.
 pub trait SamplingRule {
@@ -33,6 +35,9 @@ pub struct Comparison<'a> {
     pub curve_tails: &'a [f64],
     /// Of these same holdings.
     pub stresses: &'a [Stress],
+    /// Each credit's share of the deviation of the loss from spreads by the horizon. Empty if
+    /// there are no spreads.
+    pub of_spreads: &'a [f64],
 }
 
 /// The loss in one tail, as shares of wealth.
@@ -55,6 +60,8 @@ pub struct ModelRisk {
     pub contributions: Vec<f64>,
     /// In each of the curve's tails.
     pub curve: Vec<TailRisk>,
+    /// With the loss from spreads added. `None` if there is none.
+    pub with_spreads: Option<JointRisk>,
     /// What each stress leaves, apart from its loss at once. `None` where it does not apply.
     pub stressed_shortfalls: Vec<Option<f64>>,
 }
@@ -83,7 +90,13 @@ impl Comparison<'_> {
         rule: &R,
     ) -> Result<ModelRisk, R::Error> {
         if let Some(law) = exact_law(book, rule) {
-            return Ok(self.risk_under(&law));
+            let mut risk = self.risk_under(&law);
+            if matches!(law, Law::Uniform(_)) && !self.of_spreads.is_empty() {
+                // That law has no list of outcomes to add a normal loss to.
+                let sampling = rule.sampling(book, self.tail)?;
+                risk.with_spreads = self.with_spreads(&book.sample(Some(self.weights), sampling));
+            }
+            return Ok(risk);
         }
         let sampling = rule.sampling(book, self.tail)?;
         let standard_error = book
@@ -108,8 +121,16 @@ impl Comparison<'_> {
             standard_error: 0.0,
             contributions: law.contributions(&self.shortfall(), self.weights),
             curve: self.curve_tails.iter().copied().map(in_tail).collect(),
+            with_spreads: match law {
+                Law::Scenarios(scenarios) => self.with_spreads(scenarios),
+                Law::Uniform(_) => None,
+            },
             stressed_shortfalls: Vec::new(),
         }
+    }
+
+    fn with_spreads(&self, scenarios: &Scenarios) -> Option<JointRisk> {
+        JointRisk::new(scenarios, self.weights, self.of_spreads, self.tail)
     }
 
     /// The shortfall after a stress, given the `unstressed` one under the same model.

@@ -8,8 +8,10 @@ mod by_model;
 mod measurement;
 mod stress;
 mod twins;
+mod with_spreads;
 
 pub use by_model::{ByModel, Model};
 pub use measurement::{Comparison, ModelRisk, SamplingRule, TailRisk};
-pub use stress::{Stress, WIDENING_TENOR};
+pub use stress::{Marking, Stress};
 pub use twins::TwinBooks;
+pub use with_spreads::JointRisk;

@@ -4,6 +4,7 @@
 //! | stress | loss at once | what is left |
 //! |---|---|---|
 //! | spreads × k | weight × (k − 1) × spread × risky annuity | hazards × k |
+//! | the same for a bond | weight × (1 − exp(−(k − 1) × its DTS)) | hazards × k |
 //! | lower recoveries | none | higher losses on default |
 //! | more dependence | none | the same probabilities, with less of each issuer's own risk |
 //! | given defaults | weight × mean loss given default | the other holdings, in the same models |
@@ -14,18 +15,28 @@
 use obligor_credit::gaussian::CorrelationError;
 use obligor_credit::horizon::DefaultModel;
 use obligor_credit::quotes::risky_annuity;
+use obligor_credit::spread_risk::Sensitivity;
 
 use super::by_model::ByModel;
 use super::twins::TwinBooks;
 use crate::risk::credit::CreditBook;
 
-/// In years. Wider spreads mark every credit as a contract of the usual maturity.
-pub const WIDENING_TENOR: f64 = 5.0;
+/// In years. Wider spreads mark a credit that is no bond as a contract of the usual maturity.
+const WIDENING_TENOR: f64 = 5.0;
 /// That mark is not discounted.
 const WIDENING_INTEREST_RATE: f64 = 0.0;
 /// A spread is divided by the loss given default, which is held to this so that a full recovery
 /// gives a finite hazard. It is far below any real loss.
 const LEAST_SEVERITY: f64 = 1e-9;
+
+/// What a credit is marked as when spreads widen.
+#[derive(Clone, Copy, Debug)]
+pub enum Marking {
+    /// A five-year CDS, at its quoted spread if it has one.
+    Cds(Option<f64>),
+    /// A bond, with its own spread and duration.
+    Bond(Sensitivity),
+}
 
 /// What a stress does to some holdings.
 #[derive(Clone, Debug)]
@@ -53,13 +64,12 @@ impl Stress {
 }
 
 impl TwinBooks {
-    /// Spreads, and so hazards, are multiplied by `ratio`. `spreads` are each credit's quote, if it
-    /// has one.
+    /// Spreads, and so hazards, are multiplied by `ratio`. `markings` are by credit.
     pub fn wider_spreads(
         &self,
         weights: &[f64],
         ratio: f64,
-        spreads: &[Option<f64>],
+        markings: &[Marking],
     ) -> Result<Stress, CorrelationError> {
         // To multiply every shock's rate is to multiply the horizon.
         let shocks = DefaultModel::Shocks {
@@ -76,18 +86,22 @@ impl TwinBooks {
             gaussian: Some(self.book_under(gaussian)),
         };
         Ok(Stress {
-            loss_at_once: self.widening_loss(weights, ratio, spreads),
+            loss_at_once: self.widening_loss(weights, ratio, markings),
             ..Stress::of_books(books, weights)
         })
     }
 
-    /// The rise in each spread, times the risky annuity at the stressed hazard. The credit triangle
-    /// gives that hazard, and the spread of a credit that has no quote.
-    fn widening_loss(&self, weights: &[f64], ratio: f64, spreads: &[Option<f64>]) -> f64 {
+    /// For a CDS, the rise in its spread times the risky annuity at the stressed hazard. The credit
+    /// triangle gives that hazard, and the spread of a credit that has no quote.
+    fn widening_loss(&self, weights: &[f64], ratio: f64, markings: &[Marking]) -> f64 {
         let loss = |name: usize| {
+            let quoted = match markings[name] {
+                Marking::Bond(bond) => return weights[name] * bond.bond_widening_loss(ratio),
+                Marking::Cds(quoted) => quoted,
+            };
             let credit = &self.credits()[name];
             let severity = credit.severity.mean().max(LEAST_SEVERITY);
-            let spread = spreads[name].unwrap_or(severity * self.shocks.hazards()[credit.issuer]);
+            let spread = quoted.unwrap_or(severity * self.shocks.hazards()[credit.issuer]);
             let stressed_hazard = ratio * spread / severity;
             let annuity = risky_annuity(stressed_hazard, WIDENING_INTEREST_RATE, WIDENING_TENOR);
             weights[name] * (ratio - 1.0) * spread * annuity

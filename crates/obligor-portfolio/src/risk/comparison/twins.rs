@@ -2,10 +2,12 @@
 
 use obligor_credit::gaussian::{CorrelationError, SectorCorrelations};
 use obligor_credit::horizon::DefaultModel;
+use obligor_credit::recovery::{Loss, Losses};
 use obligor_credit::shocks::ShockModel;
+use obligor_math::solver::Curvature;
 
 use super::by_model::ByModel;
-use crate::risk::credit::{Credit, CreditBook};
+use crate::risk::credit::{Credit, CreditBook, Severity};
 
 /// The same credits, with the same default probabilities, under each model.
 #[derive(Clone, Debug)]
@@ -53,6 +55,32 @@ impl TwinBooks {
     /// In the order of the weights.
     pub fn credits(&self) -> &[Credit] {
         &self.books.shocks.credits
+    }
+
+    /// The horizon.
+    pub fn years(&self) -> f64 {
+        self.years
+    }
+
+    /// The covariance a year of the credits' default losses under the common shocks. A random loss
+    /// counts with its own variance, and an issuer's credits with their means between them.
+    pub fn loss_covariance(&self) -> Curvature {
+        let loss = |credit: &Credit| Loss {
+            issuer: credit.issuer,
+            mean: credit.severity.mean(),
+            width: 0.0,
+        };
+        let losses = Losses {
+            instruments: self.credits().iter().map(loss).collect(),
+            laws: vec![None; self.shocks.hazards().len()],
+        };
+        let mut covariance = self.shocks.loss_covariance(&losses);
+        for (credit, variance) in self.credits().iter().zip(&mut covariance.diagonal) {
+            if let Severity::Random(law) = credit.severity {
+                *variance += self.shocks.hazards()[credit.issuer] * law.variance();
+            }
+        }
+        covariance
     }
 
     /// Each issuer's chance of default by the horizon.

@@ -18,6 +18,7 @@ use crate::run::Notes;
 use accrued::GivenAccrued;
 pub use conventions::Conventions;
 use prices::Prices;
+pub use prices::quoted_prices;
 pub use redemption::NoMaturity;
 use terms::Terms;
 pub use when::{When, whens};

@@ -77,6 +77,12 @@ impl<'a> Prices<'a> {
     }
 }
 
+/// By row, the price as it is quoted, dirty or else clean, for bonds whose terms are not read.
+pub fn quoted_prices(table: &Table) -> Result<Vec<Option<f64>>> {
+    let field = [DIRTY, CLEAN].into_iter().find(|&field| table.has(field));
+    Ok(Numbers::prices(table, field.unwrap_or(PLAIN), POSSIBLE)?.values)
+}
+
 fn has_plausible_yield(bond: &Bond, dirty_price: f64) -> bool {
     bond.yield_at(dirty_price).is_some_and(|rate| {
         PLAUSIBLE_YIELDS.contains(&rate) || (rate * bond.maturity()).abs() < NEAR_REDEMPTION

@@ -6,11 +6,11 @@
 use obligor_credit::hazard::{self, Estimate, Source};
 use obligor_tables::{Field, Table};
 
-use super::spreads::{self, Spread};
 use crate::error::Result;
 use crate::input::columns::RATING;
 use crate::input::dependence::Issuers;
-use crate::input::quotes::{self, Recoveries};
+use crate::input::hazard_view::HazardView;
+use crate::input::quotes::{self, Conventions, Recoveries, Spread};
 use crate::input::snapshot::Snapshot;
 use crate::input::units::default_rates;
 use crate::input::{probabilities, ratings};
@@ -25,7 +25,7 @@ pub struct Marginals {
     /// In years.
     pub horizon: Setting<f64>,
     ratings: Option<InputFile>,
-    hazard_ratio: Setting<f64>,
+    view: HazardView,
 }
 
 impl Marginals {
@@ -47,11 +47,7 @@ impl Marginals {
                 )
                 .under("Defaults")
                 .input_file(),
-            hazard_ratio: form
-                .flag("hazard-ratio", "NUMBER")
-                .help("Real-world hazards as this multiple of those that CDS spreads imply")
-                .under("Defaults")
-                .default("1", values::within(0.001, 20.0)),
+            view: HazardView::declare(form, "Defaults"),
         }
     }
 
@@ -103,21 +99,50 @@ impl Marginals {
         }
 
         let unknown_count = estimates.iter().filter(|known| known.is_none()).count();
-        if unknown_count > 0 && quotes::has_quotes(table)? {
-            let ratio = self.hazard_ratio.get();
-            let implied = |spread: Spread| hazard::from_spread(spread.mid, spread.recovery, ratio);
-            let spreads = spreads::nearest(snapshot, years, recoveries, files, notes)?;
+        if unknown_count > 0 && (snapshot.is_of_bonds || quotes::has_quotes(table)?) {
+            let view = self.view.get();
+            let implied = |spread: Spread| view.of_spread(spread.mid, spread.recovery);
+            let (spreads, which) = if snapshot.is_of_bonds {
+                (bond_spreads(snapshot, recoveries, notes)?, "spread")
+            } else {
+                let conventions = Conventions::usual(recoveries.clone());
+                (
+                    quotes::nearest_spreads(snapshot, years, &conventions, files, notes)?,
+                    "spread nearest the horizon",
+                )
+            };
             let by_spread: Vec<_> = spreads.iter().map(|spread| spread.map(implied)).collect();
             Source::Spread.fill(estimates, &by_spread);
             notes.note(format!(
-                "The default probabilities of {unknown_count} names are implied by their spread \
-                 nearest the horizon, over the loss on default."
+                "The default probabilities of {unknown_count} names are implied by their {which}, \
+                 over the loss on default."
             ));
         } else if unknown_count == table.len() && self.ratings.is_none() {
             refuse_missing_source(table)?;
         }
         Ok(())
     }
+}
+
+/// By row of a table of bonds.
+fn bond_spreads(
+    snapshot: &Snapshot,
+    recoveries: &Recoveries,
+    notes: &mut Notes,
+) -> Result<Vec<Option<Spread>>> {
+    let recoveries = recoveries.read(&snapshot.table, notes)?;
+    let spreads = snapshot
+        .bond_spreads(&recoveries)?
+        .into_iter()
+        .zip(recoveries);
+    Ok(spreads
+        .map(|(spread, recovery)| {
+            Some(Spread {
+                mid: spread?,
+                recovery,
+            })
+        })
+        .collect())
 }
 
 /// By row, the hazard of its stated probability.

@@ -4,7 +4,6 @@ mod gaussian;
 mod joint;
 mod marginals;
 mod severities;
-mod spreads;
 
 use obligor_credit::hazard;
 use obligor_credit::horizon::DefaultModel;
@@ -15,7 +14,8 @@ use obligor_tables::{Field, Table};
 
 use super::columns::{Numbers, Range};
 use super::dependence::{Dependence, Issuers};
-use super::quotes::{self, Recoveries};
+use super::history::SpreadHistory;
+use super::quotes::{self, Conventions, Recoveries};
 use super::snapshot::Snapshot;
 use crate::error::{Result, bad_input};
 use crate::run::{Files, Notes};
@@ -106,8 +106,9 @@ impl Credits {
             let issuers = issuers_within_limit(snapshot)?;
             joint::read(file, snapshot, &issuers, horizon, files, notes)?
         } else if self.model_kind() == ModelKind::Shocks {
+            let history = self.open_history(snapshot, files, notes)?;
             DefaultModel::Shocks {
-                model: self.shocks(snapshot, files, notes)?,
+                model: self.shocks(snapshot, history.as_ref(), files, notes)?,
                 years: horizon.get(),
             }
         } else {
@@ -131,6 +132,7 @@ impl Credits {
     pub fn read_both(
         &self,
         snapshot: &mut Snapshot,
+        history: Option<&SpreadHistory>,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<TwinBooks> {
@@ -140,7 +142,7 @@ impl Credits {
                  and --model.",
             ));
         }
-        let shocks = self.shocks(snapshot, files, notes)?;
+        let shocks = self.shocks(snapshot, history, files, notes)?;
         let issuers = Issuers::read(snapshot)?;
         let credits = self.credits(&snapshot.table, &issuers, notes)?;
         let correlations = self.correlations.by_sector(&snapshot.table, &issuers)?;
@@ -149,22 +151,29 @@ impl Credits {
         TwinBooks::new(credits, shocks, years, correlations).map_err(correlation_fault)
     }
 
-    /// Each row's mid spread at the tenor nearest to `years`, if it has one.
-    pub fn spreads(
+    /// That of --history, up to the snapshot's date.
+    pub fn open_history(
         &self,
         snapshot: &Snapshot,
-        years: f64,
         files: &mut Files,
         notes: &mut Notes,
-    ) -> Result<Vec<Option<f64>>> {
-        if !quotes::has_quotes(&snapshot.table)? {
-            return Ok(vec![None; snapshot.table.len()]);
-        }
-        let spreads = spreads::nearest(snapshot, years, &self.recoveries, files, notes)?;
-        Ok(spreads
-            .into_iter()
-            .map(|spread| Some(spread?.mid))
-            .collect())
+    ) -> Result<Option<SpreadHistory>> {
+        self.dependence.open_history(snapshot, files, notes)
+    }
+
+    /// Gives the rows that have CDS quotes their sensitivities to spreads.
+    pub fn measure_spreads(
+        &self,
+        snapshot: &mut Snapshot,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        quotes::measure_spreads(
+            snapshot,
+            &Conventions::usual(self.recoveries.clone()),
+            files,
+            notes,
+        )
     }
 
     fn model_kind(&self) -> ModelKind {
@@ -193,6 +202,7 @@ impl Credits {
     fn shocks(
         &self,
         snapshot: &mut Snapshot,
+        history: Option<&SpreadHistory>,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<ShockModel> {
@@ -209,7 +219,7 @@ impl Credits {
         let issuers = issuers_within_limit(snapshot)?;
         let shocks = self
             .dependence
-            .read(snapshot, &issuers, hazards, files, notes)?;
+            .read(snapshot, &issuers, hazards, history, files, notes)?;
         Ok(shocks.model)
     }
 

@@ -12,7 +12,7 @@ use crate::run::Notes;
 
 impl Dependence {
     /// Fitted to the history up to the snapshot's date. `hazards` are by issuer.
-    pub fn fitted(
+    pub(super) fn fitted(
         &self,
         history: &SpreadHistory,
         snapshot: &Snapshot,

@@ -1,6 +1,6 @@
 //! Which of a table's rows are instruments of one issuer, and the values that they must share.
 
-use obligor_credit::hazard::{Estimate, IssuerHazard};
+use obligor_credit::hazard::{Estimate, IssuerHazard, Source};
 use obligor_tables::{Choice, Names, Table, listed, quoted};
 
 use crate::error::Result;
@@ -19,6 +19,8 @@ pub struct Issuers {
     pub of_row: Vec<usize>,
     /// By issuer, its rows.
     pub rows: Vec<Vec<usize>>,
+    /// Whether the rows are bonds, whose spreads rise with their maturities.
+    pub(super) are_bonds: bool,
 }
 
 impl Issuers {
@@ -38,6 +40,7 @@ impl Issuers {
             rows: groups.members(),
             of_row: groups.of_row.into_iter().flatten().collect(),
             names: groups.names,
+            are_bonds: snapshot.is_of_bonds,
         })
     }
 
@@ -88,18 +91,23 @@ impl Issuers {
         };
         let hazards: Vec<Option<IssuerHazard>> = self.rows.iter().map(pooled).collect();
 
-        let names_where = |test: fn(&IssuerHazard) -> bool| {
+        let names_where = |test: &dyn Fn(&IssuerHazard) -> bool| -> Vec<&String> {
             let named = self.names.iter().zip(&hazards);
-            named.filter_map(move |(name, hazard)| test(hazard.as_ref()?).then_some(name))
+            named
+                .filter_map(|(name, hazard)| test(hazard.as_ref()?).then_some(name))
+                .collect()
+        };
+        let is_doubtful = |hazard: &IssuerHazard| {
+            hazard.is_widely_disputed() && !(self.are_bonds && hazard.source == Source::Spread)
         };
         notes.note_names(
             "Issuers whose rows give different hazards, of which the mean was taken",
-            names_where(|hazard| !hazard.is_agreed() && !hazard.is_widely_disputed()),
+            names_where(&|hazard| !hazard.is_agreed() && !is_doubtful(hazard)),
         );
         notes.warn_names(
             "Issuers whose rows give hazards more than twice apart. An issuer defaults as one, so \
              the mean was taken; check their recoveries, or state one hazard",
-            names_where(IssuerHazard::is_widely_disputed),
+            names_where(&is_doubtful),
         );
 
         let value = |pooled: &Option<IssuerHazard>| Some(pooled.as_ref()?.hazard);
@@ -111,6 +119,7 @@ impl Issuers {
         let by_row = Groups::read(table, SECTOR)?;
         by_row.warn_of_lookalikes(table, SECTOR.name());
         let by_issuer = match table.find(SECTOR)? {
+            Some(_) if table.has_joined_issuers() => self.sectors_of_parents(table, &by_row),
             Some(column) => self.agreed(table, column, &by_row.of_row)?,
             None => vec![None; self.names.len()],
         };
@@ -118,6 +127,32 @@ impl Issuers {
             names: by_row.names,
             of_row: by_issuer,
         })
+    }
+
+    /// By issuer. A subsidiary may be in another sector than its parent, whose sector then counts.
+    fn sectors_of_parents(&self, table: &Table, by_row: &Groups) -> Vec<Option<usize>> {
+        let mut mixed = Vec::new();
+        let mut sectors = Vec::new();
+        for (issuer, rows) in self.rows.iter().enumerate() {
+            let is_parent = |&&row: &&usize| self.names.find(&table.row_label(row)) == Some(issuer);
+            let mut parent_first = rows.iter().filter(is_parent).chain(rows);
+            let sector = parent_first.find_map(|&row| by_row.of_row[row]);
+            if rows
+                .iter()
+                .any(|&row| by_row.of_row[row].is_some_and(|own| Some(own) != sector))
+            {
+                mixed.push(&self.names[issuer]);
+            }
+            sectors.push(sector);
+        }
+        if !mixed.is_empty() {
+            table.choose(Choice::remark(format!(
+                "Joined issuers in several sectors default with their parent's, or else their \
+                 first row's: {}.",
+                listed(&mixed, usize::MAX)
+            )));
+        }
+        sectors
     }
 }
 

@@ -25,21 +25,34 @@ pub use settings::Dependence;
 pub use shocks::Shocks;
 
 impl Dependence {
-    /// `hazards` are by issuer, and are not used if shocks are listed.
+    /// That of --history, up to the snapshot's date.
+    pub fn open_history(
+        &self,
+        snapshot: &Snapshot,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Option<SpreadHistory>> {
+        let Some(file) = &self.history else {
+            return Ok(None);
+        };
+        let table = history::open(file, files)?;
+        SpreadHistory::read(&table, snapshot.date, files, notes).map(Some)
+    }
+
+    /// `hazards` are by issuer, and are not used if shocks are listed. A `history` is fitted.
     pub fn read(
         &self,
         snapshot: &Snapshot,
         issuers: &Issuers,
         hazards: Vec<f64>,
+        history: Option<&SpreadHistory>,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Shocks> {
         if let Some(file) = &self.shocks {
             listed::read(file, snapshot, issuers, files, notes)
-        } else if let Some(file) = &self.history {
-            let table = history::open(file, files)?;
-            let history = SpreadHistory::read(&table, snapshot.date, files, notes)?;
-            self.fitted(&history, snapshot, issuers, hazards, notes)
+        } else if let Some(history) = history {
+            self.fitted(history, snapshot, issuers, hazards, notes)
         } else {
             factors::read(self, snapshot, issuers, hazards, files, notes)
         }

@@ -9,7 +9,7 @@ use super::settings::{Estimates, Firms};
 use crate::error::{Result, bad_input};
 use crate::input::columns::{LARGEST, Numbers, Range};
 use crate::input::plausibility;
-use crate::input::snapshot::only;
+use crate::input::selection::chosen_rows;
 use crate::input::units::median::median;
 use crate::input::units::{YearlyRate, yearly_rates};
 use crate::run::{Files, Notes};
@@ -40,7 +40,7 @@ static NO_SERIES: FirmSeries = FirmSeries {
 
 pub struct FirmHistory<'a> {
     pub(super) settings: &'a Firms,
-    /// The rows that --only keeps.
+    /// The rows that --only and --exclude leave.
     pub table: Table,
     /// `None` if the table has no dates.
     pub(super) panel: Option<Panel>,
@@ -60,7 +60,7 @@ pub(super) struct MarkedDefault {
 impl<'a> FirmHistory<'a> {
     pub fn read(settings: &'a Firms, files: &mut Files, notes: &mut Notes) -> Result<Self> {
         let whole = files.long_table(&files.main()?, "price", |table| table.has(Field::NAME))?;
-        let table = only(&whole, files, notes)?;
+        let table = chosen_rows(&whole, files, notes)?;
         let panel = match table.date_column()? {
             Some(_) => Some(Panel::new(&table, files.as_of.get())?),
             None => None,

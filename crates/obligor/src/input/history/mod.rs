@@ -8,6 +8,7 @@ mod fitted;
 mod rules;
 mod sample;
 mod spreads;
+mod volatilities;
 
 pub use factor_names::factor_names;
 pub use fitted::Fitted;

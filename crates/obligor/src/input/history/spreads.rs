@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::input::columns::SECTOR;
 use crate::input::plausibility;
 use crate::input::quotes::{SPREAD_STEMS, has_quotes, tenor_columns};
-use crate::input::snapshot::only;
+use crate::input::selection::chosen_rows;
 use crate::input::units::spreads;
 use crate::run::{Files, Notes};
 use crate::settings::InputFile;
@@ -24,10 +24,10 @@ pub fn open(file: &InputFile, files: &mut Files) -> Result<Table> {
     files.long_table(file, COLUMN, is_history)
 }
 
-/// The same for the command's first argument, to which --only applies.
+/// The same for the command's first argument, to which --only and --exclude apply.
 pub fn open_main(files: &mut Files, notes: &mut Notes) -> Result<Table> {
     let table = open(&files.main()?, files)?;
-    only(&table, files, notes)
+    chosen_rows(&table, files, notes)
 }
 
 /// Five-year spreads by name, or those of the nearest tenor that the file has.

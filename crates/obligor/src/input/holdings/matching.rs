@@ -60,7 +60,7 @@ fn place_of(name: &str, snapshot: &Snapshot) -> std::result::Result<usize, Strin
 }
 
 /// The usual column, unless another has more of the universe's names.
-fn name_column(table: &Table, held: &[usize], snapshot: &Snapshot) -> Result<usize> {
+pub(super) fn name_column(table: &Table, held: &[usize], snapshot: &Snapshot) -> Result<usize> {
     let known: Names = snapshot.input_names().collect();
     let match_count = |column: usize| {
         let is_known = |&&row: &&usize| known.find(&table.cell(row, column).text()).is_some();
@@ -111,7 +111,7 @@ pub fn is_cash(table: &Table, row: usize) -> bool {
 
 /// Rows of one name are summed if they are of different securities or sides. Otherwise one is a
 /// mistake, or is of another date or portfolio.
-fn check_repeats(table: &Table, column: usize) -> Result<()> {
+pub(super) fn check_repeats(table: &Table, column: usize) -> Result<()> {
     let Err(repeated) = table.names(column) else {
         return Ok(());
     };

@@ -1,5 +1,7 @@
 //! What is held now, as weights of the portfolio's value.
 
+mod benchmark;
+mod market_values;
 mod matching;
 mod sides;
 
@@ -12,6 +14,8 @@ use super::units::amounts::Whole;
 use crate::error::{Result, bad_input};
 use crate::run::Files;
 use crate::settings::InputFile;
+pub use benchmark::Benchmark;
+pub use matching::is_cash;
 
 const WEIGHT: Field = Field("weight", &["holding", "position"]);
 /// These serve only where there are no amounts.
@@ -47,6 +51,8 @@ const AMOUNT: Field = Field(
         "sumofmarketvalue",
     ],
 );
+const MARKET_VALUE: Field = Field("market_value", &["mv", "marketvaluebase"]);
+
 /// What the headers have in them of amounts that are not yet valued at their prices.
 const NOMINALS: [&str; 4] = ["nominal", "notional", "par", "face"];
 const POSSIBLE_WEIGHTS: Range = Range(-1000.0, 1000.0);
@@ -116,9 +122,27 @@ pub fn read(
 }
 
 /// A table's column of weights, in the order of the snapshot's rows.
-pub fn weights_in(table: &Table, field: Field, snapshot: &Snapshot) -> Result<Vec<f64>> {
+fn weights_in(table: &Table, field: Field, snapshot: &Snapshot) -> Result<Vec<f64>> {
     let weights = Numbers::rates(table, field, POSSIBLE_WEIGHTS, USUAL_WEIGHT)?;
-    place(table, weights.not_summing_to_a_hundred()?.all()?, snapshot)
+    let mut weights = weights.not_summing_to_a_hundred()?.all()?;
+    if snapshot.is_of_bonds {
+        weights = market_values::unrounded(table, weights)?;
+    }
+    place(table, weights, snapshot)
+}
+
+/// The main table's own weights. Rows that were left out count too, so that a holding in one is
+/// refused and not dropped. A table of bonds may have market values instead.
+pub fn of_main_table(snapshot: &Snapshot, value: Option<f64>) -> Result<Vec<f64>> {
+    const OWN_WEIGHT: Field = Field("weight", &[]);
+    let table = &snapshot.all_rows;
+    if snapshot.is_of_bonds
+        && !table.has(OWN_WEIGHT)
+        && let Some(shares) = market_values::shares(table, value)?
+    {
+        return place(table, shares, snapshot);
+    }
+    weights_in(table, OWN_WEIGHT, snapshot)
 }
 
 /// Signs a table's sizes, and sums them by row of the snapshot.

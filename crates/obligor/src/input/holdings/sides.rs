@@ -4,6 +4,7 @@ use obligor_tables::{Choice, Error, Field, Table, column_key, quoted};
 
 use super::matching::is_cash;
 use crate::error::Result;
+use crate::input::bond_spreads::states_bond_spreads;
 use crate::input::quotes;
 
 /// `Buy` is long the credit, unless the cell speaks of protection.
@@ -71,7 +72,11 @@ pub fn signed(table: &Table, sizes: Vec<f64>, universe: &Table) -> Result<Vec<f6
     }
 
     let has_deals = words.iter().any(|word| matches!(word, Some(Word::Deal(_))));
-    if has_deals && settled.is_none() && quotes::has_quotes(universe)? {
+    if has_deals
+        && settled.is_none()
+        && quotes::has_quotes(universe)?
+        && !states_bond_spreads(universe)?
+    {
         let problem = format!(
             "in column {}, to buy a CDS could be to buy protection or the credit. Give --column \
              \"protection={header}\" or --column \"credit_side={header}\"",

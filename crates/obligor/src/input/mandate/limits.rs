@@ -1,18 +1,30 @@
 //! The settings for limits, holdings and trading.
 
 use super::statement::Statement;
-use crate::settings::{Flag, Form, InputFile, Setting, values};
+use crate::input::holdings::Benchmark;
+use crate::settings::values::{self, Choices};
+use crate::settings::{Flag, Form, InputFile, Setting};
+
+const BOUNDS_ON: Choices<BoundsOn> = &[("name", BoundsOn::Names), ("issuer", BoundsOn::Issuers)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BoundsOn {
+    Names,
+    Issuers,
+}
 
 #[derive(Clone, Debug)]
 pub struct Limits {
     pub min_weight: Setting<Option<f64>>,
     pub max_weight: Setting<Option<f64>>,
+    pub bounds_on: Setting<BoundsOn>,
     pub min_net: Setting<Option<f64>>,
     pub max_net: Setting<Option<f64>>,
     pub max_gross: Setting<Option<f64>>,
     pub max_turnover: Setting<Option<f64>>,
     pub limit: Setting<Vec<Statement>>,
     pub limits: Option<InputFile>,
+    pub benchmark: Benchmark,
     pub holdings: Option<InputFile>,
     pub trading_cost: Setting<Option<f64>>,
     pub amount: Setting<Option<f64>>,
@@ -35,6 +47,12 @@ impl Limits {
                      inf",
                 )
                 .optional(values::bound),
+            bounds_on: limit_flag(form, "bounds-on", "KIND")
+                .help(
+                    "Whether --min-weight and --max-weight hold for each name, or for each \
+                    issuer's net weight too",
+                )
+                .choice("name", BOUNDS_ON),
             min_net: limit_flag(form, "min-net", "WEIGHT")
                 .help("The least sum of all weights")
                 .optional(values::bound),
@@ -49,13 +67,15 @@ impl Limits {
                 .optional(values::bound),
             limit: limit_flag(form, "limit", "STATEMENT")
                 .help(
-                    "A limit on net, gross, long, short or turnover, as \"net(sector) <= 20%\" \
-                     or \"long(rating=BB|B) <= 10%\"; may be repeated",
+                    "A limit on net, gross, long, short or turnover, as \"net(sector) <= 20%\"; on \
+                     weights times a figure, as \"sum(dts) <= 0.05\"; or beside the benchmark, as \
+                     \"active(sector) <= 3%\" or \"active_sum(duration) >= -0.1\"; may be repeated",
                 )
                 .repeated(Statement::parse),
             limits: limit_flag(form, "limits", "FILE")
                 .help("A table of limits: measure, column, group, min, max")
                 .input_file(),
+            benchmark: Benchmark::declare(form, "Limits"),
             holdings: limit_flag(form, "holdings", "FILE")
                 .help("What is held now: name, and weight or amount")
                 .input_file(),

@@ -2,14 +2,17 @@
 
 use std::collections::HashMap;
 
-use obligor_portfolio::limits::{Limit, Mandate, Measure, Position, Side};
+use obligor_portfolio::limits::{Limit, Mandate, Measure, Position, Side, Weighting};
 use obligor_tables::{Field, Table};
 
 use super::bounds::{self, DefaultBounds, End};
-use super::groups;
+use super::by_issuer;
+use super::figures::Derived;
+use super::groups::{self, Rows};
 use super::level::{Level, Leverage};
-use super::limits::Limits;
+use super::limits::{BoundsOn, Limits};
 use super::statement::{self, Statement};
+use super::subject::Subject;
 use super::unapplied::{self, Bounded};
 use crate::error::{Result, bad_input};
 use crate::input::columns::{Numbers, Range};
@@ -26,6 +29,13 @@ const HIGH_TRADING_COST: f64 = 0.03;
 pub struct Stated<'a> {
     settings: &'a Limits,
     statements: Vec<Statement>,
+}
+
+/// Portfolios beside the one that is sought, as weights by row.
+#[derive(Default)]
+pub struct Books {
+    pub holdings: Option<Vec<f64>>,
+    pub benchmark: Option<Vec<f64>>,
 }
 
 impl Limits {
@@ -70,7 +80,17 @@ impl Limits {
     ) -> Result<Mandate> {
         let holdings = self.read_holdings(snapshot, prices, files)?;
         let stated = self.stated(files, notes)?;
-        stated.mandate(snapshot, defaults, holdings, notes)
+        let benchmark = stated.benchmark(snapshot, files, notes)?;
+        stated.mandate(
+            snapshot,
+            defaults,
+            Books {
+                holdings,
+                benchmark,
+            },
+            files,
+            notes,
+        )
     }
 
     /// As weights, if any are given. `prices`, unless empty, are per unit of nominal.
@@ -91,7 +111,7 @@ fn total(setting: &Setting<Option<f64>>, measure: Measure, side: Side) -> Option
         text: setting.name().to_owned(),
         place: format!("--{}", setting.name()),
         ..Statement::new(
-            measure,
+            Subject::plain(measure),
             None,
             None,
             side,
@@ -101,12 +121,56 @@ fn total(setting: &Setting<Option<f64>>, measure: Measure, side: Side) -> Option
 }
 
 impl Stated<'_> {
-    /// `holdings` are weights, by row.
+    /// The same statements, beside other settings.
+    pub fn under(self, settings: &Limits) -> Stated<'_> {
+        Stated {
+            settings,
+            statements: self.statements,
+        }
+    }
+
+    /// Whether some statement sums a figure that follows from the rows' spreads.
+    pub fn needs_spreads(&self) -> bool {
+        let mut figures = self
+            .statements
+            .iter()
+            .flat_map(|statement| &statement.subject.figure);
+        figures.any(|figure| Derived::named(figure).is_some())
+    }
+
+    /// The first statement that needs a benchmark, as a message names it.
+    pub fn benchmark_user(&self) -> Option<String> {
+        let mut statements = self.statements.iter();
+        Some(
+            statements
+                .find(|statement| statement.subject.is_active)?
+                .place
+                .clone(),
+        )
+    }
+
+    /// By row, if some statement needs one.
+    pub fn benchmark(
+        &self,
+        snapshot: &Snapshot,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Option<Vec<f64>>> {
+        let read = |user: String| {
+            self.settings
+                .benchmark
+                .required(&user, snapshot, files, notes)
+        };
+        self.benchmark_user().map(read).transpose()
+    }
+
+    /// The books must have a benchmark if some statement needs one.
     pub fn mandate(
         &self,
         snapshot: &Snapshot,
         mut defaults: DefaultBounds,
-        holdings: Option<Vec<f64>>,
+        books: Books,
+        files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Mandate> {
         let table = &snapshot.table;
@@ -117,7 +181,7 @@ impl Stated<'_> {
         let caps = bounds::read(End::Max, self.settings, table, defaults, notes)?;
         unapplied::warn(table, &bounds::columns(table)?, Bounded::Names, notes);
         let costs = self.trading_costs(table, notes)?;
-        let holdings = match holdings {
+        let holdings = match books.holdings {
             Some(holdings) => holdings,
             None => self.start_from_cash(&costs, notes)?,
         };
@@ -132,15 +196,22 @@ impl Stated<'_> {
                 trading_cost: costs[row],
             });
         }
+        let rows = Rows {
+            snapshot,
+            positions: &positions,
+            benchmark: books.benchmark.as_deref().unwrap_or_default(),
+            leverage: defaults.leverage,
+        };
         let mut limits = Vec::new();
         for statement in &self.statements {
-            limits.extend(groups::expand(
-                statement,
-                table,
-                &positions,
-                defaults.leverage,
-                notes,
-            )?);
+            limits.extend(groups::expand(statement, &rows, files, notes)?);
+        }
+        let bounds_on = &self.settings.bounds_on;
+        if bounds_on.peek() == BoundsOn::Issuers {
+            bounds_on.count_as_used();
+            limits.extend(by_issuer::limits(self.settings, snapshot, defaults)?);
+        } else if bounds_on.is_typed() {
+            bounds_on.count_as_used();
         }
         Ok(Mandate {
             positions,
@@ -157,7 +228,8 @@ impl Stated<'_> {
 
     /// Holdings of zero. A limit on turnover shows that the user meant to give others.
     fn start_from_cash(&self, costs: &[f64], notes: &mut Notes) -> Result<Vec<f64>> {
-        let is_on_turnover = |statement: &&Statement| statement.measure == Measure::Turnover;
+        let is_on_turnover =
+            |statement: &&Statement| statement.subject.measure == Measure::Turnover;
         if let Some(statement) = self.statements.iter().find(is_on_turnover) {
             return Err(bad_input(format!(
                 "{}: turnover is measured from what is held now. Give --holdings.",
@@ -178,7 +250,11 @@ fn with_floors_before_caps(limits: Vec<Limit>) -> Vec<Limit> {
     let mut place_of_figure = HashMap::new();
     let mut by_figure: Vec<Vec<Limit>> = Vec::new();
     for limit in limits {
-        let figure = (limit.measure as u8, limit.members.clone());
+        let figure = (
+            limit.measure as u8,
+            limit.members.clone(),
+            bits(&limit.weighting),
+        );
         let place = *place_of_figure.entry(figure).or_insert(by_figure.len());
         if place == by_figure.len() {
             by_figure.push(Vec::new());
@@ -189,4 +265,10 @@ fn with_floors_before_caps(limits: Vec<Limit>) -> Vec<Limit> {
         limits.sort_by_key(|limit| limit.side != Side::AtLeast);
     }
     by_figure.into_iter().flatten().collect()
+}
+
+/// A weighting in a form that can be a key.
+fn bits(weighting: &Weighting) -> Vec<u64> {
+    let figures = weighting.coefficients.iter().chain([&weighting.benchmark]);
+    figures.map(|figure| figure.to_bits()).collect()
 }

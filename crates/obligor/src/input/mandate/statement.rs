@@ -1,10 +1,11 @@
-//! A limit as the user states it: `gross <= 150%`, `net(sector) <= 20%` or
-//! `long(rating=BB|B) <= 10%`.
+//! A limit as the user states it: `gross <= 150%`, `net(sector) <= 20%`,
+//! `long(rating=BB|B) <= 10%` or `sum(dts, sector) <= 0.01`.
 
-use obligor_portfolio::limits::{Measure, Side};
+use obligor_portfolio::limits::Side;
 use obligor_tables::{Cell, Field, Figure, Table, quoted};
 
 use super::level::Level;
+use super::subject::Subject;
 use super::unapplied::{self, Bounded};
 use crate::error::{Fault, Result, bad_input};
 use crate::input::columns::{Numbers, Range, tell_marks};
@@ -23,7 +24,7 @@ const HOW_TO_WRITE: &str =
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
-    pub measure: Measure,
+    pub subject: Subject,
     /// With no column it is on the whole portfolio.
     pub column: Option<String>,
     /// With no group it is on each of the column's groups.
@@ -38,14 +39,14 @@ pub struct Statement {
 
 impl Statement {
     pub(super) fn new(
-        measure: Measure,
+        subject: Subject,
         column: Option<&str>,
         group: Option<&str>,
         side: Side,
         level: Level,
     ) -> Self {
         let mut statement = Self {
-            measure,
+            subject,
             column: column.map(str::to_owned),
             group: group.map(str::to_owned),
             side,
@@ -75,31 +76,34 @@ impl Statement {
             _ => return Err(HOW_TO_WRITE.into()),
         };
 
-        let Some((name, scope)) = subject.trim().split_once('(') else {
-            return Ok(Self::new(measure(subject)?, None, None, side, level));
-        };
-        let scope = scope.strip_suffix(')').ok_or(HOW_TO_WRITE)?;
-        let mut parts = scope.splitn(2, '=').map(str::trim);
+        let (subject, scope) = Subject::parse(subject)?;
+        let mut parts = scope
+            .into_iter()
+            .flat_map(|scope| scope.splitn(2, '='))
+            .map(str::trim);
         let column = parts.next();
         let group = parts.next();
-        Ok(Self::new(measure(name)?, column, group, side, level))
+        Ok(Self::new(subject, column, group, side, level))
     }
 
     /// The statement's text, as it applies to this group of its column.
     pub(super) fn for_group(&self, group: Option<&str>) -> String {
-        let scope = match (&self.column, group) {
-            (None, _) => String::new(),
-            (Some(column), None) => format!("({column})"),
-            (Some(column), Some(group)) => format!("({column}={group})"),
-        };
+        let scope = self.column.as_ref().map(|column| match group {
+            Some(group) => format!("{column}={group}"),
+            None => column.clone(),
+        });
         let comparison = match self.side {
             Side::AtMost => "<=",
             Side::AtLeast => ">=",
             Side::Exactly => "=",
         };
-        // Eight decimals hide the rounding in a hundred times a fraction.
-        let percent = (self.level.value * 1e10).round() / 1e8;
-        format!("{}{scope} {comparison} {percent}%", self.measure.name())
+        // Twelve significant digits hide the rounding in a figure that was typed with a unit.
+        let shown = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
+        let level = match self.subject.figure {
+            Some(_) => shown(self.level.value).to_string(),
+            None => format!("{}%", shown(100.0 * self.level.value)),
+        };
+        format!("{} {comparison} {level}", self.subject.text(scope))
     }
 
     pub(super) fn fault(&self, problem: impl std::fmt::Display) -> Fault {
@@ -107,16 +111,15 @@ impl Statement {
     }
 }
 
-fn measure(text: &str) -> Parsed<Measure> {
-    let text = text.trim();
-    let is_named = |measure: &Measure| text.eq_ignore_ascii_case(measure.name());
-    Measure::ALL.into_iter().find(is_named).ok_or_else(|| {
-        format!(
-            "{} is not a measure. Use one of: {}",
-            quoted(text),
-            Measure::ALL.map(Measure::name).join(", ")
-        )
-    })
+/// In a table, the column and the group have cells of their own.
+fn subject_alone(text: &str) -> Parsed<Subject> {
+    match Subject::parse(text)? {
+        (subject, None) => Ok(subject),
+        (_, Some(scope)) => Err(format!(
+            "{} belongs in `column` and `group`. Move it there",
+            quoted(scope)
+        )),
+    }
 }
 
 /// A table with the columns measure, column, group, min and max. A row may state both ends.
@@ -136,7 +139,7 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Vec<Statement>> {
 
     let mut statements = Vec::new();
     for row in 0..table.len() {
-        let measure = measure(&table.text(row, measures))
+        let subject = subject_alone(&table.text(row, measures))
             .map_err(|problem| table.cell_fault(row, measures, problem))?;
         let column = scope(table, row, columns)?;
         let group = scope(table, row, groups)?;
@@ -148,7 +151,13 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Vec<Statement>> {
         }
         let statement = |side: Side, level: Level| Statement {
             place: format!("{}, row {}", table.source(), table.line(row)),
-            ..Statement::new(measure, column.as_deref(), group.as_deref(), side, level)
+            ..Statement::new(
+                subject.clone(),
+                column.as_deref(),
+                group.as_deref(),
+                side,
+                level,
+            )
         };
         statements.extend(floors[row].map(|level| statement(Side::AtLeast, level)));
         statements.extend(caps[row].map(|level| statement(Side::AtMost, level)));
@@ -208,6 +217,10 @@ fn statements_parse_and_print() {
         "net(sector) >= -5%",
         "long(name=A (UK) plc) <= 2.5%",
         "net = 0%",
+        "sum(dts) <= 0.05",
+        "sum(Mod. Duration (y), sector=Banks, UK) >= 1.2",
+        "active(name) <= 0.5%",
+        "active_sum(duration, sector) = 0",
     ] {
         assert_eq!(Statement::parse(text).unwrap().text, text);
     }
@@ -218,6 +231,8 @@ fn statements_parse_and_print() {
         "net(sector <= 1",
         "net =< 1",
         "net <= lots",
+        "sum <= 1",
+        "active_sum() <= 1",
     ] {
         assert!(Statement::parse(text).is_err(), "{text}");
     }

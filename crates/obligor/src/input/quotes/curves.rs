@@ -12,7 +12,8 @@ use crate::input::snapshot::Snapshot;
 use crate::run::{Files, Notes};
 
 const CROSSED: &str = "the bid is above the ask. Swap them, or correct one";
-const FULL_RECOVERY: &str = "a quote implies no hazard at a recovery of 100%. Lower the recovery";
+pub const FULL_RECOVERY: &str =
+    "a quote implies no hazard at a recovery of 100%. Lower the recovery";
 const NEGATIVE_SPREAD: &str = "a spread cannot be negative. Correct it, or leave the cell empty";
 const IMPOSSIBLE_UPFRONT: &str = "no hazard gives this upfront. It is the share of notional that \
     the buyer of protection pays; check it, the coupon and the recovery";

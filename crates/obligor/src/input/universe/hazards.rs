@@ -1,12 +1,13 @@
-//! Each issuer's real-world hazard: the stated one, or else that of its rating, or else a multiple
+//! Each issuer's real-world hazard: the stated one, or else that of its rating, or else a part
 //! of what its spreads imply.
 
-use obligor_credit::hazard::{Estimate, Source};
+use obligor_credit::hazard::{Estimate, Source, View};
 use obligor_credit::quotes::{FIVE_YEARS, TenorQuote, implied_hazard};
 use obligor_tables::{Field, Table};
 
 use super::instruments::Instruments;
-use super::market::{HazardRule, Market};
+use super::market::{ImpliedHazard, Market};
+use super::repricing::Implied;
 use crate::error::Result;
 use crate::input::columns::Numbers;
 use crate::input::quotes::{self, Quoted, Standard};
@@ -17,7 +18,8 @@ use crate::run::{Files, Notes};
 const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
 
 const NO_OWN_VIEW: &str = "Hazards are those that the spreads imply, so only a curve's slope gives \
-    an expected return. Give --hazard-ratio, --ratings or a column `hazard` for your own view.";
+    an expected return. Give --hazard-rule premium, --ratings or a column `hazard` for your \
+    own view.";
 const IMPOSSIBLE_CURVE: &str = "no hazard of zero or more fits this spread after the shorter ones. \
     Correct or clear it, or use --implied-hazard triangle";
 
@@ -26,50 +28,64 @@ pub fn are_given(table: &Table, market: &Market) -> bool {
     table.has(HAZARD) || market.ratings.is_some()
 }
 
-/// By issuer, a year.
+/// Real-world hazards, and where they come from.
+#[derive(Default)]
+pub struct Hazards {
+    /// A year.
+    pub by_issuer: Vec<f64>,
+    /// The rows that took their rating's.
+    pub rated_rows: Vec<usize>,
+    /// `None` if none comes from a spread.
+    pub implied: Option<Implied>,
+}
+
 pub fn read(
     instruments: &Instruments,
     market: &Market,
     files: &mut Files,
     notes: &mut Notes,
-) -> Result<Vec<f64>> {
+) -> Result<Hazards> {
     let table = &instruments.snapshot.table;
     let stated = default_rates::hazards(table, HAZARD)?;
     let mut estimates = vec![None; table.len()];
     Source::Stated.fill(&mut estimates, &stated.values);
 
-    if let Some(file) = &market.ratings
-        && !open_rows(instruments, &estimates).is_empty()
-    {
+    let mut rated_rows = Vec::new();
+    let unstated = open_rows(instruments, &estimates);
+    if let Some(file) = market.ratings.as_ref().filter(|_| !unstated.is_empty()) {
         let by_rating = ratings::hazards(table, file, FIVE_YEARS, files, notes)?;
         Source::Rating.fill(&mut estimates, &by_rating);
+        rated_rows.extend(unstated.into_iter().filter(|&row| by_rating[row].is_some()));
     }
 
     let open = open_rows(instruments, &estimates);
-    if let Some(&first) = open.first() {
-        if instruments.curves.is_empty() {
-            refuse_missing_hazard(instruments, market, &stated, first)?;
+    let mut implied = None;
+    if !open.is_empty() {
+        let hazards = implied_hazards(instruments, &open, market, files, notes)?;
+        if let Some(&row) = open.iter().find(|&&row| hazards[row].is_none()) {
+            refuse_missing_hazard(instruments, market, &stated, row)?;
         }
-        let ratio = market.hazard_ratio.get();
-        let implied = implied_hazards(instruments, &open, market, files, notes)?;
-        for (&row, implied) in open.iter().zip(implied) {
-            estimates[row] = Some(Estimate {
-                hazard: ratio * implied,
-                source: Source::Spread,
-            });
-        }
-
+        let view = market.view.get();
+        let real = hazards
+            .iter()
+            .map(|hazard| hazard.map(|hazard| view.real_hazard(hazard)));
+        Source::Spread.fill(&mut estimates, &real.collect::<Vec<_>>());
         if stated.exists() || market.ratings.is_some() {
-            let subject = "No real-world hazard, so the implied one times --hazard-ratio";
+            let subject =
+                "No real-world hazard, so that which the spread implies under --hazard-rule";
             let names = &instruments.snapshot.names;
             notes.note_names(subject, open.iter().map(|&row| &names[row]));
-        } else if ratio == 1.0 {
+        } else if matches!(view, View::Ratio(1.0)) {
             notes.note(NO_OWN_VIEW);
         }
+        implied = Some(Implied { view, hazards });
     }
-
     let hazards = instruments.issuers.hazards(&estimates, notes);
-    Ok(hazards.into_iter().flatten().collect())
+    Ok(Hazards {
+        by_issuer: hazards.into_iter().flatten().collect(),
+        rated_rows,
+        implied,
+    })
 }
 
 /// The rows of the issuers that have no estimate yet in any row.
@@ -79,7 +95,7 @@ fn open_rows(instruments: &Instruments, estimates: &[Option<Estimate>]) -> Vec<u
     issuers.flatten().copied().collect()
 }
 
-/// Always fails, since the row has no stated hazard and there are no quotes to imply one.
+/// Always fails, since the row has no stated hazard and no spread to imply one.
 fn refuse_missing_hazard(
     instruments: &Instruments,
     market: &Market,
@@ -97,28 +113,41 @@ fn refuse_missing_hazard(
     Err(snapshot.table.row_fault(row, problem).into())
 }
 
-/// One for each of `rows`.
+/// By row, for those of `rows` that have a spread.
 fn implied_hazards(
     instruments: &Instruments,
     rows: &[usize],
     market: &Market,
     files: &mut Files,
     notes: &mut Notes,
-) -> Result<Vec<f64>> {
-    match market.hazard_rule.get() {
-        HazardRule::Triangle => {
-            let hazard = |&row: &usize| {
-                let spread = instruments.five_year(row).spread.mid();
-                implied_hazard(spread, instruments.recoveries[row])
-            };
-            Ok(rows.iter().map(hazard).collect())
+) -> Result<Vec<Option<f64>>> {
+    let Instruments {
+        snapshot,
+        recoveries,
+        curves,
+        ..
+    } = instruments;
+    let mut hazards = vec![None; recoveries.len()];
+    if snapshot.is_of_bonds {
+        let spreads = snapshot.bond_spreads(recoveries)?;
+        for &row in rows {
+            hazards[row] = spreads[row].map(|spread| implied_hazard(spread, recoveries[row]));
         }
-        HazardRule::Bootstrap => {
-            let standard = instruments.standard(&market.conventions, files, notes)?;
-            let hazard = |&row: &usize| bootstrapped_hazard(instruments, row, &standard);
-            rows.iter().map(hazard).collect()
+    } else if !curves.is_empty() {
+        let standard = match market.implied_hazard.get() {
+            ImpliedHazard::Triangle => None,
+            ImpliedHazard::Bootstrap => {
+                Some(instruments.standard(&market.conventions, files, notes)?)
+            }
+        };
+        for &row in rows {
+            hazards[row] = Some(match &standard {
+                None => implied_hazard(instruments.five_year(row).spread.mid(), recoveries[row]),
+                Some(standard) => bootstrapped_hazard(instruments, row, standard)?,
+            });
         }
     }
+    Ok(hazards)
 }
 
 /// The mean hazard up to five years.

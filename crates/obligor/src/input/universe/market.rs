@@ -1,5 +1,7 @@
 //! The settings by which quotes become yields and hazards.
 
+use super::screens::Screens;
+use crate::input::hazard_view::HazardView;
 use crate::input::quotes::Conventions;
 use crate::settings::values::{self, Choices};
 use crate::settings::{Form, InputFile, Setting};
@@ -10,9 +12,9 @@ const YIELD_RULES: Choices<YieldRule> = &[
     ("roll-down", YieldRule::RollDown),
     ("upfront", YieldRule::Upfront),
 ];
-const HAZARD_RULES: Choices<HazardRule> = &[
-    ("triangle", HazardRule::Triangle),
-    ("bootstrap", HazardRule::Bootstrap),
+const IMPLIED_HAZARDS: Choices<ImpliedHazard> = &[
+    ("triangle", ImpliedHazard::Triangle),
+    ("bootstrap", ImpliedHazard::Bootstrap),
 ];
 
 /// How a curve gives a yield.
@@ -26,7 +28,7 @@ pub enum YieldRule {
 
 /// How a curve gives an implied hazard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HazardRule {
+pub enum ImpliedHazard {
     /// The five-year spread over the loss on default.
     Triangle,
     /// The mean of the ISDA model's hazard curve up to five years.
@@ -40,11 +42,11 @@ pub struct Market {
     /// Ask less bid as a share of the mid, for a name with no five-year bid and ask.
     pub bid_ask: Setting<f64>,
     pub yield_rule: Setting<YieldRule>,
-    pub hazard_rule: Setting<HazardRule>,
-    /// A real-world hazard over the implied one.
-    pub hazard_ratio: Setting<f64>,
+    pub implied_hazard: Setting<ImpliedHazard>,
+    pub(super) view: HazardView,
     /// Cumulative default rates by rating.
     pub ratings: Option<InputFile>,
+    pub screens: Screens,
 }
 
 impl Market {
@@ -64,22 +66,15 @@ impl Market {
                 )
                 .under(HEADING)
                 .choice("roll-down", YIELD_RULES),
-            hazard_rule: form
+            implied_hazard: form
                 .flag("implied-hazard", "RULE")
                 .help(
                     "The five-year spread over the loss, or the mean hazard to five years of the \
                      ISDA curve",
                 )
                 .under(HEADING)
-                .choice("triangle", HAZARD_RULES),
-            hazard_ratio: form
-                .flag("hazard-ratio", "NUMBER")
-                .help(
-                    "Real-world hazards as this multiple of the implied ones, where no column or \
-                     rating gives them",
-                )
-                .under(HEADING)
-                .default("1", values::within(0.001, 20.0)),
+                .choice("triangle", IMPLIED_HAZARDS),
+            view: HazardView::declare(form, HEADING),
             ratings: form
                 .flag("ratings", "FILE")
                 .help(
@@ -88,6 +83,7 @@ impl Market {
                 )
                 .under(HEADING)
                 .input_file(),
+            screens: Screens::declare(form),
         }
     }
 }

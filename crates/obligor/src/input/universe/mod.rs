@@ -1,34 +1,33 @@
-//! Each instrument's hazard, recovery and yields: as the table states them, or from its CDS quotes.
+//! Each instrument's hazard, recovery and yields: as the table states them, or from its spreads.
 
 mod hazards;
 mod instruments;
 mod market;
 mod quoted_yields;
+mod repricing;
+mod screens;
 mod stated_yields;
 
 use obligor_portfolio::invest::Yields;
 
 use super::dependence::Issuers;
-use super::quotes::{self, Quoted};
+use super::quotes::Quoted;
 use super::snapshot::Snapshot;
+use super::units::median::median;
 use crate::error::Result;
 use crate::run::{Files, Notes};
-use instruments::Instruments;
+use hazards::Hazards;
+use instruments::YieldsFrom;
+pub use instruments::{Instruments, Needs};
 pub use market::Market;
+use repricing::{Implied, YieldSource};
+pub use screens::Screen;
 
-const NO_YIELDS: Yields = Yields {
-    long: 0.0,
-    short: 0.0,
-};
+/// Few credits are expected to earn this much a year. More is a rating that lags its market.
+const HIGHEST_USUAL_RETURN: f64 = 0.1;
 
-/// What a job cannot do without.
-#[derive(Clone, Copy)]
-pub struct Needs {
-    /// False for the portfolio of least risk.
-    pub yields: bool,
-    /// False if a file of shocks gives them.
-    pub hazards: bool,
-}
+/// A column of yields that is mostly this far above the spreads has a risk-free rate in it.
+const LEAST_RISK_FREE_RATE: f64 = 0.01;
 
 /// The instruments that can be held on one date. Lists are by row unless they say otherwise.
 #[derive(Clone, Debug)]
@@ -41,60 +40,98 @@ pub struct Universe {
     pub recoveries: Vec<f64>,
     /// Zero if the table has none and they are not needed.
     pub yields: Vec<Yields>,
-    /// Whether the yields are stated or come from quotes.
+    /// Whether the yields are stated or come from spreads.
     pub has_yields: bool,
     /// Each has a five-year quote. There are none if the table's quotes are not used.
     pub curves: Vec<Vec<Quoted>>,
+    yield_source: YieldSource,
+    implied: Option<Implied>,
+    /// That of the contracts' annuities.
+    discount_rate: f64,
 }
 
 impl Universe {
-    /// Quotes are used only for the yields or hazards that the table does not state.
-    pub fn read(
-        mut snapshot: Snapshot,
+    /// `needs` are those with which the instruments were read.
+    pub fn new(
+        instruments: Instruments,
         market: &Market,
         needs: Needs,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let table = &snapshot.table;
-        let states_yields = stated_yields::are_in(table);
-        let lacks_hazards = needs.hazards && !hazards::are_given(table, market);
-        let uses_quotes = quotes::has_quotes(table)? && (!states_yields || lacks_hazards);
-        let has_yields = states_yields || uses_quotes;
-        if needs.yields && !has_yields {
-            let wanted = if lacks_hazards { "spread_5y" } else { "yield" };
-            return Err(table.missing(wanted).into());
-        }
-
-        let instruments = if uses_quotes {
-            Instruments::with_quotes(snapshot, &market.conventions, files, notes)?
-        } else {
-            if states_yields {
-                stated_yields::leave_out_rows_with_none(&mut snapshot, notes)?;
+        let snapshot = &instruments.snapshot;
+        let (yields, yield_source) = match instruments.yields {
+            YieldsFrom::Quotes => quoted_yields::read(&instruments, market, files, notes)?,
+            YieldsFrom::Columns => (stated_yields::read(&snapshot.table)?, YieldSource::Carry),
+            YieldsFrom::BondSpreads | YieldsFrom::Nowhere => {
+                (spreads_as_yields(snapshot), YieldSource::Carry)
             }
-            Instruments::without_quotes(snapshot, &market.conventions, notes)?
-        };
-        let yields = if states_yields {
-            stated_yields::read(&instruments.snapshot.table)?
-        } else if uses_quotes {
-            quoted_yields::read(&instruments, market, files, notes)?
-        } else {
-            vec![NO_YIELDS; instruments.recoveries.len()]
         };
         let hazards = if needs.hazards {
             hazards::read(&instruments, market, files, notes)?
         } else {
-            Vec::new()
+            Hazards::default()
         };
-
-        Ok(Self {
+        let universe = Self {
+            has_yields: instruments.yields != YieldsFrom::Nowhere,
             snapshot: instruments.snapshot,
             issuers: instruments.issuers,
-            hazards,
+            hazards: hazards.by_issuer,
             recoveries: instruments.recoveries,
             yields,
-            has_yields,
             curves: instruments.curves,
-        })
+            yield_source,
+            implied: hazards.implied,
+            discount_rate: market.conventions.discounting.rate.peek(),
+        };
+        if needs.yields {
+            universe.warn_of_lagging_ratings(&hazards.rated_rows, notes);
+            universe.warn_of_all_in_yields(notes);
+        }
+        Ok(universe)
     }
+
+    fn warn_of_lagging_ratings(&self, rated_rows: &[usize], notes: &mut Notes) {
+        let pays_too_well = |&&row: &&usize| {
+            let expected_loss =
+                self.hazards[self.issuers.of_row[row]] * (1.0 - self.recoveries[row]);
+            let Yields { long, short } = self.yields[row];
+            (long - expected_loss).max(expected_loss - short) > HIGHEST_USUAL_RETURN
+        };
+        notes.warn_names(
+            "By their ratings these are expected to earn over 10% a year, long or short. A rating \
+             lags the market, so screen them with --max-spread, or use --hazard-rule premium in \
+             place of --ratings",
+            rated_rows
+                .iter()
+                .filter(pays_too_well)
+                .map(|&row| &self.snapshot.names[row]),
+        );
+    }
+
+    fn warn_of_all_in_yields(&self, notes: &mut Notes) {
+        let rows = self.snapshot.facts.iter().zip(&self.yields);
+        let excesses =
+            rows.filter_map(|(facts, yields)| Some(yields.long - facts.sensitivity?.spread));
+        if self.snapshot.is_of_bonds && median(excesses.collect()) > Some(LEAST_RISK_FREE_RATE) {
+            notes.warn(
+                "The column of yields is mostly over 1% above the spreads, but is taken as the \
+                 yield in excess of cash. If it is all in, head it `ytm`.",
+            );
+        }
+    }
+}
+
+/// Zero where there is none.
+fn spreads_as_yields(snapshot: &Snapshot) -> Vec<Yields> {
+    let spreads = snapshot
+        .facts
+        .iter()
+        .map(|facts| facts.sensitivity.map_or(0.0, |bond| bond.spread));
+    spreads
+        .map(|spread| Yields {
+            long: spread,
+            short: spread,
+        })
+        .collect()
 }

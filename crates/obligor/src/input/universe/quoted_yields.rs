@@ -1,11 +1,12 @@
 //! Yields from quotes: a five-year contract is opened, and closed a year later on the same curve.
 
 use obligor_credit::four_year::{Basis, FourYearQuote};
-use obligor_credit::quotes::{self as credit, FIVE_YEARS, Quote, interpolate};
+use obligor_credit::quotes::{self as credit, FIVE_YEARS, interpolate};
 use obligor_portfolio::invest::Yields;
 
 use super::instruments::Instruments;
 use super::market::{Market, YieldRule};
+use super::repricing::{RoundTrip, YieldSource};
 use crate::error::Result;
 use crate::input::quotes::{self, Standard};
 use crate::run::{Files, Notes};
@@ -16,21 +17,16 @@ const UPFRONT_WARNING: &str = "The upfront rule leaves the upfront out of the lo
     distressed names look like free shorts.";
 const IMPOSSIBLE_SPREAD: &str = "no hazard gives this name's spread. Check it and the recovery";
 
-/// The quotes at which one row's position is opened and closed.
-struct RoundTrip {
-    five: Quote,
-    four: FourYearQuote,
-}
-
-/// By row.
+/// By row, with the quotes that they come from.
 pub fn read(
     instruments: &Instruments,
     market: &Market,
     files: &mut Files,
     notes: &mut Notes,
-) -> Result<Vec<Yields>> {
+) -> Result<(Vec<Yields>, YieldSource)> {
     let trips = round_trips(instruments, market);
-    let yields = match market.yield_rule.get() {
+    let rule = market.yield_rule.get();
+    let yields = match rule {
         YieldRule::RollDown => {
             notes.note(ROLL_DOWN_NOTE);
             let rate = market.conventions.discounting.rate.get();
@@ -46,7 +42,11 @@ pub fn read(
     tell_bases(&instruments.snapshot.names, &trips, notes);
 
     let for_portfolio = |credit::Yields { long, short }| Yields { long, short };
-    Ok(yields.into_iter().map(for_portfolio).collect())
+    let source = match rule {
+        YieldRule::RollDown => YieldSource::RollDown(trips),
+        YieldRule::Upfront => YieldSource::Upfronts(trips),
+    };
+    Ok((yields.into_iter().map(for_portfolio).collect(), source))
 }
 
 fn round_trips(instruments: &Instruments, market: &Market) -> Vec<RoundTrip> {

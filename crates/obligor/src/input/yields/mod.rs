@@ -12,7 +12,8 @@ use obligor_tables::{Date, Field, Names, Panel, Table};
 use super::bonds::{Conventions, NoMaturity};
 use super::columns::{COUPON, Groups, ISSUER, MATURITY};
 use super::plausibility;
-use super::snapshot::{LEFT_OUT, only};
+use super::selection::chosen_rows;
+use super::snapshot::LEFT_OUT;
 use crate::error::Result;
 use crate::run::{Files, Notes};
 use markets::Collector;
@@ -25,7 +26,7 @@ impl YieldInput {
         let lists_bonds = |table: &Table| table.has(MATURITY) && table.has(COUPON);
         let suits = |table: &Table| lists_bonds(table) || by_tenor::are_in(table);
         let table = files.long_table(&files.main()?, "yield", suits)?;
-        let mut table = only(&table, files, notes)?;
+        let mut table = chosen_rows(&table, files, notes)?;
         if lists_bonds(&table) {
             table = with_maturities(&table, notes)?;
         } else if let Ok(panel) = Panel::new(&table, files.as_of.peek()) {

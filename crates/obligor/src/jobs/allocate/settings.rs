@@ -3,6 +3,7 @@
 use obligor_portfolio::allocate::FrontierExtent;
 
 use crate::input::credits::Credits;
+use crate::input::listing::Listing;
 use crate::input::mandate::Limits;
 use crate::input::returns::LossUnit;
 use crate::input::sampling::MOST_SAMPLES;
@@ -46,6 +47,7 @@ pub struct Settings {
     pub samples: Setting<Option<usize>>,
     pub studies: StudySettings,
     pub credits: Credits,
+    pub listing: Listing,
     pub limits: Limits,
 }
 
@@ -93,6 +95,7 @@ impl Settings {
                 .optional(values::count(FEWEST_SAMPLES, MOST_SAMPLES)),
             studies: StudySettings::declare(form),
             credits: Credits::declare(form),
+            listing: Listing::declare(form),
             limits: Limits::declare(form),
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! The history is read once, and cut into periods from one date to trade to the next. `walk.rs`
 //! then reads and solves each period by itself, which gives a [`period::Period`]. The accounts are
-//! kept last, over all the periods in order.
+//! kept last, over all the periods in order. When trading from holdings, the solving waits until
+//! then too.
 
 mod answer;
 mod period;
@@ -11,6 +12,7 @@ mod read;
 mod settings;
 mod solve;
 mod strategy;
+mod targets;
 mod walk;
 
 use obligor_report::Report;
@@ -42,8 +44,8 @@ impl Steps for Backtest {
     fn answer(settings: &Settings, run: &mut Run) -> Result<Answer> {
         let task = read::read(settings, &mut run.files, &mut run.notes)?;
         let walk = Walk::new(settings, &task, &run.ledger);
-        let periods = walk.work_all(&run.worked_elsewhere, &mut run.files, &mut run.notes);
-        let solution = solve::keep_accounts(&task, &periods)?;
+        let mut periods = walk.work_all(&run.worked_elsewhere, &mut run.files, &mut run.notes);
+        let solution = solve::keep_accounts(&task, &mut periods, &settings.policy.holding_period)?;
         Ok(Answer::new(&task, &periods, &solution, &mut run.notes))
     }
 

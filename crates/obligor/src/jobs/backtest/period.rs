@@ -5,22 +5,34 @@ use obligor_portfolio::backtest::{Action, Day, Mark};
 use obligor_tables::Date;
 use serde::{Deserialize, Serialize};
 
+use super::read::Problems;
 use super::strategy::Strategy;
 use crate::run::Remark;
 
 /// This many periods are worked side by side, between two reports of progress.
 pub const BATCH: usize = 16;
 
-/// A strategy's weight in each name that is quoted on the date to trade, or why it has none.
-pub type Targets = Result<Vec<f64>, String>;
+/// What a strategy means to hold after a date to trade, or why it has no such portfolio.
+pub type Targets = Result<Target, String>;
+
+#[derive(Serialize, Deserialize)]
+pub struct Target {
+    /// For each name that is quoted on that date.
+    pub weights: Vec<f64>,
+    /// The forecast for a year, from spreads.
+    pub volatility: f64,
+}
 
 /// From one date to trade up to the next.
 #[derive(Serialize, Deserialize)]
 pub struct Period {
     /// By day, the date to trade first.
     pub marks: Vec<Vec<SentMark>>,
-    /// By strategy.
+    /// By strategy. Empty while they wait for the holdings.
     pub targets: Vec<Targets>,
+    /// Kept, on this machine, only for targets that depend on the holdings.
+    #[serde(skip)]
+    pub problems: Option<crate::error::Result<Problems>>,
     /// What reading it had to tell the user.
     pub remarks: Vec<Remark>,
     /// The settings that had borne on the result by then, on the machine that worked it.
@@ -42,14 +54,18 @@ impl Period {
         })
     }
 
-    /// What a strategy does on each of its days. With no targets it keeps what it holds.
+    /// What a strategy does on each of its days.
     pub fn actions(&self, strategy: Strategy) -> impl Iterator<Item = Action<'_>> {
-        let trade = match self.targets_of(strategy) {
-            Ok(weights) => Action::TradeTo(weights),
-            Err(_) => Action::Roll,
-        };
         let waits = std::iter::repeat_n(Action::Wait, self.marks.len() - 1);
-        std::iter::once(trade).chain(waits)
+        std::iter::once(trade(self.targets_of(strategy))).chain(waits)
+    }
+}
+
+/// With no targets a strategy keeps what it holds.
+pub fn trade(targets: &Targets) -> Action<'_> {
+    match targets {
+        Ok(target) => Action::TradeTo(&target.weights),
+        Err(_) => Action::Roll,
     }
 }
 

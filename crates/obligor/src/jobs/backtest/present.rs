@@ -12,6 +12,28 @@ const WHAT_IS_IGNORED: &str = "Equal weights ignore the limits, and mean-varianc
 const NO_EVENTS: &str =
     "No --events are given, so no name defaults. A history of survivors flatters long positions.";
 
+const NO_SPREAD_RISK: &str = "The objectives leave out the risk that spreads move. --spread-risk \
+    on counts it, and --preset desk adds a desk's screens and limits too.";
+const HOW_TO_JUDGE: &str = "Sharpe ratios within two standard errors of each other cannot be told \
+    apart. A risk ratio above one is more volatility than was forecast.";
+const RESULT_COLUMNS: [&str; 7] = [
+    "name",
+    "return",
+    "volatility",
+    "sharpe_ratio",
+    "sharpe_error",
+    "risk_ratio",
+    "max_drawdown",
+];
+const SOURCE_COLUMNS: [&str; 6] = [
+    "name",
+    "turnover",
+    "carry",
+    "mark_to_market",
+    "defaults",
+    "costs",
+];
+
 pub fn present(answer: &Answer) -> Report {
     let records = &answer.records;
     let mut report = Report::new("backtest", headline(answer));
@@ -23,13 +45,17 @@ pub fn present(answer: &Answer) -> Report {
         answer.trade_count,
     );
 
-    report.show(strategies(records), records.len());
+    add_strategies(&mut report, records);
     report.tables.push(books(records));
     report.tables.push(weights(records, &answer.names));
     add_failures(&mut report, records);
     report.tables.push(valuations(records));
 
     report.notes.push(WHAT_IS_IGNORED.to_owned());
+    report.notes.push(HOW_TO_JUDGE.to_owned());
+    if !answer.counts_spread_risk {
+        report.notes.push(NO_SPREAD_RISK.to_owned());
+    }
     if !answer.has_events_file {
         report.notes.push(NO_EVENTS.to_owned());
     }
@@ -47,11 +73,21 @@ fn headline(answer: &Answer) -> String {
     )
 }
 
+fn add_strategies(report: &mut Report, records: &[Record]) {
+    let table = strategies(records);
+    let rows: Vec<usize> = (0..records.len()).collect();
+    report.view(table.top(&table.title, &rows, rows.len(), &RESULT_COLUMNS));
+    let title = "What they traded, and where their returns came from";
+    report.view(table.top(title, &rows, rows.len(), &SOURCE_COLUMNS));
+    report.tables.push(table);
+}
+
 fn strategies(records: &[Record]) -> Table {
     let names = records.iter().map(|record| record.strategy.name());
     let each = || records.iter().map(|record| &record.performance);
     let figure = |figure: fn(&Performance) -> f64| each().map(figure);
     let flow = |flow: fn(&Flows) -> f64| each().map(|each| &each.yearly_flows).map(flow);
+    let sharpe_ratios = || each().map(|each| each.sharpe_ratio);
     Table::new("strategies", "Strategies, with yearly figures")
         .with("name", Unit::Text, names)
         .with("return", Unit::Percent, figure(|each| each.yearly_return))
@@ -66,6 +102,21 @@ fn strategies(records: &[Record]) -> Table {
         .with("mark_to_market", Unit::Percent, flow(|flows| flows.marked))
         .with("defaults", Unit::Percent, flow(|flows| flows.defaults))
         .with("costs", Unit::Percent, flow(|flows| flows.costs))
+        .with(
+            "sharpe_ratio",
+            Unit::Plain,
+            sharpe_ratios().map(|ratio| Some(ratio?.value)),
+        )
+        .with(
+            "sharpe_error",
+            Unit::Plain,
+            sharpe_ratios().map(|ratio| Some(ratio?.standard_error)),
+        )
+        .with(
+            "risk_ratio",
+            Unit::Plain,
+            records.iter().map(|record| record.risk_ratio),
+        )
 }
 
 /// A row of a table by strategy and date.

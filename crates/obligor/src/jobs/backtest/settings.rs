@@ -3,10 +3,27 @@
 use obligor_tables::Date;
 
 use crate::input::dependence::Dependence;
+use crate::input::desk;
 use crate::input::mandate::Limits;
 use crate::input::policy::Policy;
+use crate::input::related::Related;
 use crate::input::universe::Market;
-use crate::settings::{Form, InputFile, Setting, values};
+use crate::settings::values::{self, Choices};
+use crate::settings::{Form, InputFile, Setting};
+
+const STARTS: Choices<TradeFrom> = &[
+    ("scratch", TradeFrom::Scratch),
+    ("holdings", TradeFrom::Holdings),
+];
+
+/// What each date's problem starts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TradeFrom {
+    /// Nothing, so that the dates are independent.
+    Scratch,
+    /// What the strategy holds by then, from which every change costs its bid-ask.
+    Holdings,
+}
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -14,14 +31,17 @@ pub struct Settings {
     /// In days.
     pub every: Setting<usize>,
     pub events: Option<InputFile>,
+    pub trade_from: Setting<TradeFrom>,
     pub policy: Policy,
     pub market: Market,
     pub dependence: Dependence,
+    pub related: Related,
     pub limits: Limits,
 }
 
 impl Settings {
     pub fn declare(form: &mut Form) -> Self {
+        desk::declare(form, desk::OF_PORTFOLIOS);
         Self {
             from: form
                 .flag("from", "DATE")
@@ -35,9 +55,17 @@ impl Settings {
                 .flag("events", "FILE")
                 .help("Credit events: name, date and recovery")
                 .input_file(),
+            trade_from: form
+                .flag("trade-from", "START")
+                .help(
+                    "Solve each date afresh, or from the holdings of \
+    the date before with the cost of trading in the objective",
+                )
+                .choice("scratch", STARTS),
             policy: Policy::declare(form),
             market: Market::declare(form),
             dependence: Dependence::declare(form),
+            related: Related::declare(form),
             limits: Limits::declare(form),
         }
     }

@@ -1,13 +1,15 @@
-//! Each strategy's targets on a date to trade, and its account over all the periods.
+//! Each strategy's account over all the periods.
 
-use obligor_portfolio::backtest::{Account, Action, History};
+use obligor_portfolio::backtest::{Account, Action, Book, History};
 use rayon::prelude::*;
 
-use super::period::{Period, Targets};
-use super::read::{Problems, Solvable, Task};
+use super::period::{Period, Targets, trade};
+use super::read::Task;
+use super::settings::TradeFrom;
 use super::strategy::Strategy;
-use crate::error::{Fault, Result, bad_input};
-use crate::jobs::shared::{failure, status};
+use super::targets::{self, Holdings};
+use crate::error::{Result, bad_input};
+use crate::settings::Setting;
 
 pub struct Solution {
     /// The market from the first date to trade on.
@@ -16,70 +18,81 @@ pub struct Solution {
     pub accounts: Vec<Account>,
 }
 
-/// A date that could not be read fails every strategy.
-pub fn targets(strategy: Strategy, problems: &Result<Problems>) -> Targets {
-    let weights = held(problems).and_then(|problems| weights(strategy, problems));
-    weights.map_err(|Fault(error)| error.to_string())
-}
-
-fn weights(strategy: Strategy, problems: &Problems) -> Result<Vec<f64>> {
-    let names = &problems.names;
-    match strategy {
-        Strategy::Invest => optimum(held(&problems.utility)?, names),
-        Strategy::MinimumRisk => optimum(held(&problems.least_risk)?, names),
-        Strategy::EqualWeights => Ok(vec![1.0 / names.len() as f64; names.len()]),
-        Strategy::MeanVariance => optimum(&mean_variance(held(&problems.utility)?)?, names),
-    }
-}
-
-/// What was read, or a copy of its fault, which several strategies may report.
-fn held<T>(read: &Result<T>) -> Result<&T> {
-    read.as_ref().map_err(Clone::clone)
-}
-
-fn mean_variance(utility: &Solvable) -> Result<Solvable> {
-    let problem = utility.problem.mean_variance();
-    Ok(Solvable {
-        problem: problem
-            .ok_or_else(|| bad_input("The default model has no mean-variance form."))?,
-        tolerance: utility.tolerance,
-    })
-}
-
-/// Weights that are not proved optimal count as a failure, and are not traded.
-fn optimum(solvable: &Solvable, names: &[String]) -> Result<Vec<f64>> {
-    let found = solvable.problem.solve(solvable.tolerance);
-    let portfolio = found.map_err(|reason| failure::fault(reason, names))?;
-    if !portfolio.verdict.is_optimal() {
-        return Err(bad_input(format!(
-            "The search {}, with a gap of {:e}.",
-            status::stopped(portfolio.verdict.termination),
-            portfolio.verdict.gap
-        )));
-    }
-    Ok(portfolio.weights)
-}
-
 /// Follows every strategy through the periods, of which there is one for each of the task's spans.
-pub fn keep_accounts(task: &Task, periods: &[Period]) -> Result<Solution> {
+/// Targets that waited for the holdings are found on the way.
+pub fn keep_accounts(
+    task: &Task,
+    periods: &mut [Period],
+    holding_period: &Setting<f64>,
+) -> Result<Solution> {
+    let history = market(task, periods);
+    if task.trade_from == TradeFrom::Holdings {
+        fill_targets(&history, periods, holding_period.get());
+    }
     refuse_if_never_invested(periods)?;
-
-    let panel = &task.history.panel;
-    let spans = task.spans.iter().zip(periods);
-    let days = spans.flat_map(|(span, period)| period.days(&panel.dates[span.clone()]));
-    let history = History {
-        days: days.collect(),
-        events: task.events.clone(),
-        name_count: panel.names.len(),
-        discount_rate: task.discount_rate,
-    };
-
     let follow = |strategy: Strategy| {
         let actions = periods.iter().flat_map(|period| period.actions(strategy));
         history.follow(&actions.collect::<Vec<Action>>())
     };
     let accounts = Strategy::ALL.into_par_iter().map(follow).collect();
     Ok(Solution { history, accounts })
+}
+
+fn market(task: &Task, periods: &[Period]) -> History {
+    let panel = &task.history.panel;
+    let spans = task.spans.iter().zip(periods);
+    let days = spans.flat_map(|(span, period)| period.days(&panel.dates[span.clone()]));
+    History {
+        days: days.collect(),
+        events: task.events.clone(),
+        name_count: panel.names.len(),
+        discount_rate: task.discount_rate,
+    }
+}
+
+/// A strategy's dates depend on each other, so only the strategies run side by side.
+fn fill_targets(history: &History, periods: &mut [Period], holding_period: f64) {
+    let walk = |strategy| targets_in_turn(strategy, history, periods, holding_period);
+    let by_strategy: Vec<Vec<Targets>> = Strategy::ALL.into_par_iter().map(walk).collect();
+    for by_period in by_strategy {
+        for (period, targets) in periods.iter_mut().zip(by_period) {
+            period.targets.push(targets);
+        }
+    }
+}
+
+/// By period, each from what the one before has become by then.
+fn targets_in_turn(
+    strategy: Strategy,
+    history: &History,
+    periods: &[Period],
+    holding_period: f64,
+) -> Vec<Targets> {
+    let mut book = Book::new(history);
+    let mut found = Vec::new();
+    let mut day = 0;
+    for period in periods {
+        obligor_math::watch::checkpoint();
+        book.start_day(day);
+        let holdings = Holdings {
+            weights: book.weights(),
+            holding_period,
+            discount_rate: history.discount_rate,
+        };
+        let problems = period
+            .problems
+            .as_ref()
+            .expect("they are kept when trading from holdings");
+        let targets = targets::of(strategy, problems, Some(&holdings));
+        book.end_day(day, trade(&targets));
+        found.push(targets);
+        for later in day + 1..day + period.marks.len() {
+            book.start_day(later);
+            book.end_day(later, Action::Wait);
+        }
+        day += period.marks.len();
+    }
+    found
 }
 
 fn refuse_if_never_invested(periods: &[Period]) -> Result<()> {

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::period::{BATCH, Period, SentMark};
 use super::read::{DateReader, Task};
-use super::settings::Settings;
-use super::solve;
+use super::settings::{Settings, TradeFrom};
 use super::strategy::Strategy;
+use super::targets;
 use crate::error::Fault;
 use crate::run::{Files, Notes, Share, WorkedDates, fingerprint};
 use crate::settings::Ledger;
@@ -42,8 +42,12 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Works this machine's share, to be sent back.
+    /// Works this machine's share, to be sent back. Dates that start from holdings cannot be
+    /// shared.
     pub fn work_share(&self, share: Share, files: &Files) -> WorkedDates {
+        if self.task.trade_from == TradeFrom::Holdings {
+            return WorkedDates::default();
+        }
         let spans = self.task.spans.iter().enumerate();
         let mine: Vec<&Span> = spans
             .filter_map(|(index, span)| share.holds(index).then_some(span))
@@ -132,16 +136,24 @@ impl<'a> Walk<'a> {
     fn work(&self, span: &Span, files: &mut Files) -> Period {
         let mut notes = Notes::default();
         let problems = self.reader.problems(span.start, files, &mut notes);
-        let targets = Strategy::ALL.map(|strategy| solve::targets(strategy, &problems));
-
-        let mut marks = vec![problems.map_or(Vec::new(), |problems| problems.marks)];
+        let mut marks = vec![
+            problems
+                .as_ref()
+                .map_or(Vec::new(), |problems| problems.marks.clone()),
+        ];
         marks.extend(self.marks_between_trades(span, files, &mut notes));
         files.tell_choices(&mut notes);
 
         let sent = |marks: &Vec<Mark>| marks.iter().map(SentMark::new).collect();
+        let afresh = |strategy| targets::of(strategy, &problems, None);
+        let (targets, problems) = match self.task.trade_from {
+            TradeFrom::Scratch => (Strategy::ALL.map(afresh).into(), None),
+            TradeFrom::Holdings => (Vec::new(), Some(problems)),
+        };
         Period {
             marks: marks.iter().map(sent).collect(),
-            targets: targets.into(),
+            targets,
+            problems,
             remarks: notes.remarks().to_vec(),
             used_settings: self.ledger.used_names(),
             fingerprint: fingerprint(self.ledger, files),

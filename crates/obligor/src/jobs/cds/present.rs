@@ -3,9 +3,32 @@
 use obligor_credit::cds_pricer::{Conversion, CurvePoint};
 use obligor_report::{Report, Table, Unit};
 
-use super::answer::{Answer, Contract};
+use super::answer::{Amounts, Answer, Contract};
 
 const MOST_CONTRACTS_SHOWN: usize = 24;
+const CONVERSION_COLUMNS: [&str; 11] = [
+    "name",
+    "maturity",
+    "spread",
+    "coupon",
+    "upfront",
+    "accrued",
+    "flat_hazard",
+    "forward_hazard",
+    "survival",
+    "cs01",
+    "jump_to_default",
+];
+const AMOUNT_COLUMNS: [&str; 8] = [
+    "name",
+    "maturity",
+    "notional",
+    "clean_amount",
+    "accrued_amount",
+    "cash_amount",
+    "cs01_amount",
+    "jump_to_default_amount",
+];
 
 pub fn present(answer: &Answer) -> Report {
     let headline = format!(
@@ -17,7 +40,18 @@ pub fn present(answer: &Answer) -> Report {
     let mut report = Report::new("cds", headline);
     report.fact("status", "", Unit::Text, "optimal");
     report.fact("as_of", "", Unit::Date, answer.trade_date.to_string());
-    report.show(contract_table(&answer.contracts), MOST_CONTRACTS_SHOWN);
+    let contracts = &answer.contracts;
+    let table = with_amounts(contract_table(contracts), contracts);
+    let mut rows: Vec<usize> = (0..contracts.len()).collect();
+    report.view(table.top(
+        &table.title,
+        &rows,
+        MOST_CONTRACTS_SHOWN,
+        &CONVERSION_COLUMNS,
+    ));
+    rows.retain(|&row| contracts[row].amounts.is_some());
+    report.view(table.top("In money", &rows, MOST_CONTRACTS_SHOWN, &AMOUNT_COLUMNS));
+    report.tables.push(table);
     report
 }
 
@@ -40,4 +74,29 @@ fn contract_table(contracts: &[Contract]) -> Table {
         .with("flat_hazard", Unit::Percent, column(|cds| cds.flat_hazard))
         .with("forward_hazard", Unit::Percent, forward_hazards)
         .with("survival", Unit::Percent, on_curve(|point| point.survival))
+        .with("cs01", Unit::BasisPoints, figures().map(|cds| cds.cs01))
+        .with(
+            "jump_to_default",
+            Unit::Percent,
+            column(|cds| cds.jump_to_default),
+        )
+}
+
+fn with_amounts(table: Table, contracts: &[Contract]) -> Table {
+    let each = || contracts.iter().map(|contract| contract.amounts);
+    if each().all(|amounts| amounts.is_none()) {
+        return table;
+    }
+    let column = |figure: fn(Amounts) -> f64| each().map(move |amounts| amounts.map(figure));
+    table
+        .with("notional", Unit::Money, column(|money| money.notional))
+        .with("clean_amount", Unit::Money, column(|money| money.clean))
+        .with("accrued_amount", Unit::Money, column(|money| money.accrued))
+        .with("cash_amount", Unit::Money, column(|money| money.cash))
+        .with("cs01_amount", Unit::Money, each().map(|money| money?.cs01))
+        .with(
+            "jump_to_default_amount",
+            Unit::Money,
+            column(|money| money.jump_to_default),
+        )
 }

@@ -5,13 +5,15 @@ use obligor_tables::{Date, Field, Table};
 
 use super::settings::Settings;
 use crate::error::{Fault, Result};
-use crate::input::columns::MATURITY;
+use crate::input::columns::{MATURITY, Numbers, Range};
 use crate::input::quotes::{self, Conventions, Quoted, SPREAD_STEMS, Standard};
-use crate::input::snapshot::{Snapshot, only};
+use crate::input::selection::chosen_rows;
+use crate::input::snapshot::Snapshot;
 use crate::input::units::cds_terms;
 use crate::run::{Files, Notes};
 
 const UPFRONT: Field = Field("upfront", &[]);
+const NOTIONAL: Field = Field("notional", &["notionalamount", "nominal"]);
 
 /// The quotes, and what prices them. Lists are by row.
 pub struct Task {
@@ -19,6 +21,8 @@ pub struct Task {
     pub names: Vec<String>,
     pub recoveries: Vec<f64>,
     pub quotes: Quotes,
+    /// In money, of protection bought.
+    pub notionals: Vec<Option<f64>>,
     /// Kept only to say where a quote that has no price was written.
     table: Table,
 }
@@ -60,7 +64,7 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
         let has_tenors = table.headers().iter().any(|header| header.tenor.is_some());
         if !has_tenors {
             notes.note("Each contract is priced alone. For a hazard curve, give quotes by tenor.");
-            let table = only(&table, files, notes)?;
+            let table = chosen_rows(&table, files, notes)?;
             return read_contracts(table, &settings.conventions, files, notes);
         }
         notes.note("The quotes have tenors, so the column of maturities was not used.");
@@ -85,6 +89,7 @@ fn read_curves(
         names: snapshot.names.to_vec(),
         recoveries,
         quotes: Quotes::Curves(curves),
+        notionals: notionals(&table, notes),
         table,
     })
 }
@@ -115,8 +120,30 @@ fn read_contracts(
         names: contract_names(&table)?,
         recoveries,
         quotes: Quotes::Contracts((0..table.len()).map(contract).collect()),
+        notionals: notionals(&table, notes),
         table,
     })
+}
+
+/// By row. The conversions do not need them, so a column that cannot be read is only a warning.
+fn notionals(table: &Table, notes: &mut Notes) -> Vec<Option<f64>> {
+    match Numbers::amounts(table, NOTIONAL, Range::ANY) {
+        Ok(numbers) => {
+            if numbers.exists() {
+                notes.note(
+                    "Amounts are what the buyer of protection pays or gains. For protection \
+                    sold, give a negative notional.",
+                );
+            }
+            numbers.values
+        }
+        Err(Fault(error)) => {
+            notes.warn(format!(
+                "No amounts are given, since the notionals could not be read: {error}"
+            ));
+            vec![None; table.len()]
+        }
+    }
 }
 
 /// --as-of, or else the one date that the rows share.

@@ -5,8 +5,9 @@ use std::fmt::Display;
 use obligor_tables::{Book, Error, Header, Panel, Table, long_form};
 
 use crate::error::{Fault, Result};
+use crate::input::faults;
+use crate::input::selection::chosen_rows;
 use crate::input::units::spreads;
-use crate::input::{faults, snapshot};
 use crate::run::{Files, Notes};
 
 /// What values with no header of their own are called.
@@ -21,7 +22,7 @@ pub struct Task {
     pub spread_columns: Vec<usize>,
 }
 
-/// Those that --only and --as-of keep, in long form.
+/// Those that --only, --exclude and --as-of leave, in long form.
 pub enum Rows {
     Undated(Table),
     Dated(Panel),
@@ -39,7 +40,7 @@ impl Rows {
 pub fn read(files: &mut Files, notes: &mut Notes) -> Result<Task> {
     files.is_tolerant = true;
     let whole = files.table_made_by(&files.main()?, |book| Ok(best_reading(book, notes)))?;
-    let rows = rows(snapshot::only(&whole, files, notes)?, files, notes);
+    let rows = rows(chosen_rows(&whole, files, notes)?, files, notes);
 
     let table = rows.table();
     for fault in faults::of_cells(table) {

@@ -4,6 +4,8 @@ use obligor_portfolio::invest::Goal;
 use obligor_portfolio::invest::sgd::StepRule;
 
 use crate::input::dependence::Dependence;
+use crate::input::desk;
+use crate::input::listing::Listing;
 use crate::input::mandate::Limits;
 use crate::input::policy::Policy;
 use crate::input::universe::Market;
@@ -12,7 +14,11 @@ use crate::settings::{Flag, Form, Setting};
 
 const MOST_STEPS: usize = 1_000_000_000;
 
-const GOALS: Choices<Goal> = &[("utility", Goal::Utility), ("min-risk", Goal::MinimumRisk)];
+const GOALS: Choices<Goal> = &[
+    ("utility", Goal::Utility),
+    ("min-risk", Goal::MinimumRisk),
+    ("tracking", Goal::Tracking),
+];
 const METHODS: Choices<Method> = &[("exact", Method::Exact), ("sgd", Method::Ascent)];
 const PROJECTIONS: Choices<Projection> =
     &[("exact", Projection::Exact), ("simple", Projection::Simple)];
@@ -26,22 +32,35 @@ const STEP_RULES: Choices<StepRule> = &[
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub objective: Setting<Goal>,
+    pub max_tracking_error: Setting<Option<f64>>,
     pub sweep: Setting<Vec<f64>>,
     pub defaulted: Setting<Vec<String>>,
     pub policy: Policy,
     pub market: Market,
     pub dependence: Dependence,
+    pub listing: Listing,
     pub limits: Limits,
     pub ascent: Ascent,
 }
 
 impl Settings {
     pub fn declare(form: &mut Form) -> Self {
+        desk::declare(form, desk::OF_PORTFOLIOS);
         Self {
             objective: form
                 .flag("objective", "GOAL")
-                .help("The highest utility, or the fully invested portfolio of least risk")
+                .help(
+                    "The highest utility, or the fully invested portfolio of least risk or of \
+                    least tracking error",
+                )
                 .choice("utility", GOALS),
+            max_tracking_error: form
+                .flag("max-tracking-error", "RATE")
+                .help(
+                    "The greatest yearly deviation from the benchmark's return, from spreads and \
+                    defaults",
+                )
+                .optional(values::within(1e-6, 1.0)),
             sweep: form
                 .flag("sweep", "NUMBER")
                 .help("Also solve at each of these risk aversions, as 1,3,6")
@@ -54,6 +73,7 @@ impl Settings {
             policy: Policy::declare(form),
             market: Market::declare(form),
             dependence: Dependence::declare(form),
+            listing: Listing::declare(form),
             limits: Limits::declare(form),
             ascent: Ascent::declare(form),
         }

@@ -1,5 +1,5 @@
 //! `obligor risk`: given holdings' default losses under common shocks, and under a Gaussian copula
-//! with the same marginals.
+//! with the same marginals. Where the table has spreads, the losses from their moves too.
 
 mod answer;
 mod present;
@@ -21,7 +21,7 @@ pub struct Risk;
 impl Steps for Risk {
     const NAME: &'static str = "risk";
     const ABOUT: &'static str =
-        "Measure the default risk of given holdings under two models, and under stress";
+        "Measure the default and spread risk of given holdings, under two models and under stress";
     const EXAMPLE: &'static str = "  obligor example invest --output-dir demo\n  obligor invest \
         demo/universe.csv --output result.json\n  obligor risk demo/universe.csv --holdings \
         result.json";

@@ -1,20 +1,22 @@
 //! From the settings and tables of `risk` to the holdings, their two models and the stresses.
 
 use obligor_math::vector::gross;
-use obligor_portfolio::risk::comparison::{SamplingRule, TwinBooks, WIDENING_TENOR};
+use obligor_portfolio::invest::Benchmark;
+use obligor_portfolio::risk::comparison::{Marking, SamplingRule, TwinBooks};
 use obligor_portfolio::risk::{CreditBook, Sampling};
-use obligor_tables::{Field, Table};
+use obligor_tables::Table;
 
 use super::settings::{Settings, Stresses};
 use crate::error::{Fault, Result, bad_input};
 use crate::input::columns::{Groups, SECTOR, find_name};
 use crate::input::dependence::Issuers;
-use crate::input::snapshot::Snapshot;
+use crate::input::history::SpreadHistory;
+use crate::input::snapshot::{Snapshot, Spreads};
+use crate::input::spread_risk::{Need, SpreadModel};
 use crate::input::{holdings, sampling};
 use crate::run::{Files, Notes};
 use crate::settings::Setting;
 
-const WEIGHT: Field = Field("weight", &[]);
 /// A gross weight above this is probably in percent.
 const USUAL_GROSS: f64 = 20.0;
 
@@ -24,8 +26,9 @@ pub struct Task {
     pub twins: TwinBooks,
     /// By row, as shares of wealth.
     pub weights: Vec<f64>,
-    /// By row, the quote from which spreads widen.
-    pub spreads: Vec<Option<f64>>,
+    /// `None` if the table has no spreads.
+    pub spreads: Option<SpreadModel>,
+    pub benchmark: Option<Benchmark>,
     /// By which the contributions are summed.
     pub groups: Groups,
     /// The probability of the tail.
@@ -73,35 +76,25 @@ pub fn read(
     files: &mut Files,
     notes: &mut Notes,
 ) -> Result<Task> {
-    let mut snapshot = Snapshot::read(files, notes)?;
+    let mut snapshot = settings.listing.read(files, notes)?;
     if settings.holdings.is_none() && is_saved_result(files)? {
         notes.warn(
-            "A result does not hold its dependence model. To keep it, give the job's own table and \
-             flags, with the result as --holdings.",
+            "A result does not hold its dependence model. To keep it, give the job's own \
+            table and flags, with the result as --holdings.",
         );
     }
-    // With the names that will be left out, so that a holding in one is refused and not dropped.
-    let all_rows = snapshot.table.clone();
     let credits = &settings.credits;
-    let twins = credits.read_both(&mut snapshot, files, notes)?;
-
-    let wealth = settings.amount.get();
-    let weights = match &settings.holdings {
-        Some(file) => holdings::read(file, &snapshot, wealth, &[], files)?,
-        None => holdings::weights_in(&all_rows, WEIGHT, &snapshot)?,
-    };
-    if gross(&weights) > USUAL_GROSS {
-        notes.warn(format!(
-            "The holdings come to over {USUAL_GROSS} times wealth. If the weights are in percent, \
-             head them weight_pct."
-        ));
-    }
-
+    let history = credits.open_history(&snapshot, files, notes)?;
+    let twins = credits.read_both(&mut snapshot, history.as_ref(), files, notes)?;
+    let weights = weights(settings, &snapshot, files, notes)?;
+    let spreads = spread_model(settings, &mut snapshot, history.as_ref(), files, notes)?;
+    let benchmark = settings.benchmark.if_given(&snapshot, files, notes)?;
     Ok(Task {
         groups: groups(&snapshot.table, settings.group_by.get())?,
-        spreads: credits.spreads(&snapshot, WIDENING_TENOR, files, notes)?,
+        benchmark: benchmark.map(|weights| with_all_risks(weights, &twins, spreads.as_ref())),
         stresses: stress_cases(&settings.stresses, &snapshot)?,
         tail: settings.tail.get(),
+        wealth: settings.amount.get(),
         draws: Draws {
             samples: settings.samples.clone(),
             seed: seed.clone(),
@@ -109,8 +102,76 @@ pub fn read(
         snapshot,
         twins,
         weights,
-        wealth,
+        spreads,
     })
+}
+
+impl Task {
+    /// By row, what it is marked as when spreads widen.
+    pub fn markings(&self) -> Vec<Marking> {
+        let marking = |sensitivity| match sensitivity {
+            Some(bond) if self.snapshot.is_of_bonds => Marking::Bond(bond),
+            quoted => Marking::Cds(quoted.map(|contract| contract.spread)),
+        };
+        let facts = self.snapshot.facts.iter();
+        facts.map(|facts| facts.sensitivity).map(marking).collect()
+    }
+}
+
+fn weights(
+    settings: &Settings,
+    snapshot: &Snapshot,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<Vec<f64>> {
+    let wealth = settings.amount.get();
+    let weights = match &settings.holdings {
+        Some(file) => holdings::read(file, snapshot, wealth, &snapshot.unit_prices(), files)?,
+        None => holdings::of_main_table(snapshot, wealth)?,
+    };
+    if gross(&weights) > USUAL_GROSS {
+        notes.warn(format!(
+            "The holdings come to over {USUAL_GROSS} times wealth. If the weights \
+            are in percent, head them weight_pct."
+        ));
+    }
+    Ok(weights)
+}
+
+/// CDS quotes that cannot be read stop the run, since the stress of spreads rests on them.
+fn spread_model(
+    settings: &Settings,
+    snapshot: &mut Snapshot,
+    history: Option<&SpreadHistory>,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<Option<SpreadModel>> {
+    settings.credits.measure_spreads(snapshot, files, notes)?;
+    if let Spreads::Unreadable(fault) = &snapshot.spreads
+        && !snapshot.is_of_bonds
+    {
+        return Err(fault.clone());
+    }
+    let issuers = Issuers::read(snapshot)?;
+    settings
+        .volatilities
+        .model(snapshot, &issuers, history, Need::Reported, notes)
+}
+
+fn with_all_risks(
+    weights: Vec<f64>,
+    twins: &TwinBooks,
+    spreads: Option<&SpreadModel>,
+) -> Benchmark {
+    let mut covariance = twins.loss_covariance();
+    if let Some(model) = spreads {
+        covariance.add(1.0, &model.risk.covariance());
+    }
+    Benchmark {
+        weights,
+        covariance,
+        cap: None,
+    }
 }
 
 fn is_saved_result(files: &mut Files) -> Result<bool> {

@@ -1,7 +1,11 @@
 //! The settings of `risk`.
 
 use crate::input::credits::Credits;
+use crate::input::desk;
+use crate::input::holdings::Benchmark;
+use crate::input::listing::Listing;
 use crate::input::sampling::MOST_SAMPLES;
+use crate::input::spread_risk::{self, Volatilities};
 use crate::settings::{Form, InputFile, Setting, values};
 
 const STRESSES: &str = "Stresses";
@@ -15,10 +19,14 @@ pub struct Settings {
     pub samples: Setting<Option<usize>>,
     pub stresses: Stresses,
     pub credits: Credits,
+    pub listing: Listing,
+    pub volatilities: Volatilities,
+    pub benchmark: Benchmark,
 }
 
 impl Settings {
     pub fn declare(form: &mut Form) -> Self {
+        desk::declare(form, desk::OF_MEASURES);
         Self {
             holdings: form
                 .flag("holdings", "FILE")
@@ -48,6 +56,9 @@ impl Settings {
                 .optional(values::count(100, MOST_SAMPLES)),
             stresses: Stresses::declare(form),
             credits: Credits::declare(form),
+            listing: Listing::declare(form),
+            volatilities: Volatilities::declare(form),
+            benchmark: Benchmark::declare(form, spread_risk::HEADING),
         }
     }
 }

@@ -36,15 +36,28 @@ pub fn solve(task: &Task, notes: &mut Notes) -> Result<Solution> {
         tail: task.tail,
         curve_tails: &CURVE_TAILS,
         stresses: &stresses,
+        of_spreads: &deviations_from_spreads(task),
     };
     let risks = comparison.measure(&task.draws)?;
     Ok(Solution { risks, stresses })
 }
 
+/// By row, its share of the deviation of the loss from spreads by the horizon.
+fn deviations_from_spreads(task: &Task) -> Vec<f64> {
+    let Some(model) = &task.spreads else {
+        return Vec::new();
+    };
+    let yearly = model.risk.covariance().root_contributions(&task.weights);
+    let scale = task.twins.years().sqrt();
+    yearly.into_iter().map(|share| scale * share).collect()
+}
+
 fn apply(case: &StressCase, task: &Task) -> std::result::Result<Stress, CorrelationError> {
     let Task { twins, weights, .. } = task;
     match case {
-        StressCase::WiderSpreads { ratio } => twins.wider_spreads(weights, *ratio, &task.spreads),
+        StressCase::WiderSpreads { ratio } => {
+            twins.wider_spreads(weights, *ratio, &task.markings())
+        }
         StressCase::LowerRecoveries { fall } => Ok(twins.lower_recoveries(weights, *fall)),
         StressCase::MoreDependence { share } => twins.more_dependence(weights, *share),
         StressCase::Defaults { issuers, .. } => Ok(twins.defaults_of(weights, issuers)),

@@ -1,11 +1,12 @@
 //! Tells the user why there is no portfolio, and what would mend that.
 
-use obligor_portfolio::limits::{Conflict, ConflictingStatement, Relaxation};
+use obligor_portfolio::limits::{Conflict, ConflictingStatement, Minimality, Relaxation};
 use obligor_portfolio::{Failure, Termination};
 use obligor_tables::listed;
 
 use super::status::stopped;
 use crate::error::{Error, Fault, bad_input};
+use crate::input::mandate::is_weighted;
 
 /// A leg below this share of an arbitrage's largest is the solver's rounding.
 const LEAST_LEG: f64 = 1e-6;
@@ -94,12 +95,15 @@ fn explain_arbitrage(trade: &[f64], names: &[String]) -> String {
 }
 
 fn explain_conflict(conflict: &Conflict, show_level: impl Fn(&str, f64) -> String) -> String {
-    let opening = if conflict.statements.len() <= 1 {
-        "No portfolio meets this limit:"
-    } else if conflict.smallest {
-        "No portfolio meets these limits together, and no smaller set conflicts:"
-    } else {
-        "No portfolio meets these limits together, though dropping any one ends this conflict:"
+    let opening = match conflict.minimality {
+        _ if conflict.statements.len() <= 1 => "No portfolio meets this limit:",
+        Minimality::Smallest => {
+            "No portfolio meets these limits together, and no smaller set conflicts:"
+        }
+        Minimality::Irreducible => {
+            "No portfolio meets these limits together, though dropping any one ends this conflict:"
+        }
+        Minimality::Unknown => "No portfolio meets these limits together:",
     };
     let mut lines = vec![opening.to_owned()];
     for ConflictingStatement { source, places } in &conflict.statements {
@@ -132,6 +136,9 @@ fn advise(relaxation: &Relaxation, show_level: impl Fn(&str, f64) -> String) -> 
     if relaxation.level.is_none() {
         let change = show_level(statement, figure.abs());
         return format!("{verb} {statement} by {change} of the portfolio's value for every name");
+    }
+    if is_weighted(statement) {
+        return format!("{verb} {statement} to {figure}");
     }
     let level = show_level(statement, figure);
     if statement.ends_with("_amount") {

@@ -3,12 +3,20 @@
 use obligor_portfolio::limits::{FULLY_INVESTED, Usage};
 use obligor_report::{Report, Table, Unit};
 
+use crate::input::mandate::is_weighted;
+
 /// A figure below this share of its usual size is what rounding left of zero.
 const ROUNDING: f64 = 1e-12;
 const MOST_BINDING_SHOWN: usize = 10;
 
+/// A column has one unit, so beside a weighted limit every level is shown as a plain number.
 pub fn add(report: &mut Report, usages: &[Usage], unit: Unit) {
     let each = || usages.iter();
+    let unit = if each().any(|usage| is_weighted(&usage.name)) {
+        Unit::Plain
+    } else {
+        unit
+    };
     let table = Table::new("limits", "Limits")
         .with("name", Unit::Text, each().map(|usage| &usage.name))
         .with("used", unit, each().map(used))

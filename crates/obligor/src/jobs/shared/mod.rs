@@ -6,5 +6,7 @@ pub mod failure;
 pub mod limits;
 pub mod riskless_curve;
 pub mod roster;
+pub mod spreads;
 pub mod status;
+pub mod tracking;
 pub mod trades;

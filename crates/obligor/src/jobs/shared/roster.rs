@@ -60,6 +60,13 @@ impl<Figures> Roster<Figures> {
         self.names.iter().map(cell).collect()
     }
 
+    /// A figure for each name, with its default for the names left out.
+    pub fn each_or_default<T: Default>(&self, value: impl Fn(&Figures) -> T) -> Vec<T> {
+        let of_name =
+            |listed: &Listed<Figures>| listed.figures.as_ref().map(&value).unwrap_or_default();
+        self.names.iter().map(of_name).collect()
+    }
+
     /// The column `left_out`.
     pub fn reasons(&self) -> impl Iterator<Item = Option<&String>> {
         self.names.iter().map(|listed| listed.left_out.as_ref())

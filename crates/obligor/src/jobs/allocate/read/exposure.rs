@@ -4,6 +4,7 @@ use obligor_portfolio::risk::{CreditBook, Law, Sampling};
 use obligor_tables::{Book, Cell, Grid, Options, Table, quoted};
 
 use crate::error::Result;
+use crate::input::meanings;
 use crate::input::returns::{LossUnit, ScenarioTable};
 use crate::input::sampling::sampling;
 use crate::input::snapshot::Snapshot;
@@ -42,7 +43,7 @@ impl Exposure {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let mut snapshot = Snapshot::read(files, notes)?;
+        let mut snapshot = settings.listing.read(files, notes)?;
         let book = settings.credits.read(&mut snapshot, files, notes)?;
         if !settings.samples.is_given()
             && let Some(law) = book.exact()
@@ -72,7 +73,9 @@ impl Exposure {
         notes: &mut Notes,
     ) -> Result<Self> {
         let main = if files.has_main() {
-            Some(Snapshot::read(files, notes)?)
+            let snapshot = Snapshot::read(files, notes)?;
+            meanings::check_prices(&snapshot.table, notes);
+            Some(snapshot)
         } else {
             None
         };

@@ -11,10 +11,12 @@ use obligor_portfolio::risk::RiskMeasure;
 
 use super::settings::{Goal, Settings};
 use crate::error::Result;
+use crate::input::bond_spreads::states_bond_spreads;
 use crate::input::columns::{Groups, SECTOR};
 use crate::input::dealing::Dealing;
-use crate::input::mandate::DefaultBounds;
+use crate::input::mandate::{Books, DefaultBounds};
 use crate::input::returns::LossUnit;
+use crate::input::snapshot::Snapshot;
 use crate::run::{Files, Notes};
 use crate::settings::Setting;
 pub use exposure::{Exposure, Origin};
@@ -74,14 +76,14 @@ pub fn read(
         RiskMeasure::Spectral(spectrum) => spectrum.typical_tail(),
         _ => tail,
     };
-    let exposure = match &settings.scenarios {
+    let mut exposure = match &settings.scenarios {
         Some(file) => Exposure::of_scenarios(file, settings.scenario_unit.get(), files, notes)?,
         None => Exposure::of_credits(settings, seed, typical_tail, files, notes)?,
     };
 
     let limits = &settings.limits;
     let amount = limits.amount.get();
-    let mut mandate = limits.read(&exposure.snapshot, DefaultBounds::LONG_ONLY, files, notes)?;
+    let mut mandate = mandate(settings, &mut exposure.snapshot, files, notes)?;
     let cost_scale = cost_scale(exposure.unit, amount, &mandate, notes);
     for position in &mut mandate.positions {
         position.trading_cost *= cost_scale;
@@ -109,6 +111,33 @@ pub fn read(
         typical_tail,
         amount,
     })
+}
+
+/// CDS quotes are measured for their spread risk only if a limit is on it.
+fn mandate(
+    settings: &Settings,
+    snapshot: &mut Snapshot,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<Mandate> {
+    let holdings = settings
+        .limits
+        .read_holdings(snapshot, &snapshot.unit_prices(), files)?;
+    let stated = settings.limits.stated(files, notes)?;
+    if stated.needs_spreads() && !states_bond_spreads(&snapshot.table)? {
+        settings.credits.measure_spreads(snapshot, files, notes)?;
+    }
+    let benchmark = stated.benchmark(snapshot, files, notes)?;
+    stated.mandate(
+        snapshot,
+        DefaultBounds::LONG_ONLY,
+        Books {
+            holdings,
+            benchmark,
+        },
+        files,
+        notes,
+    )
 }
 
 /// What turns a trading cost's rate into the unit of the losses.

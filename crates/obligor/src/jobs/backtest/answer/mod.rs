@@ -20,6 +20,8 @@ pub struct Answer {
     /// How many dates to trade there were.
     pub trade_count: usize,
     pub has_events_file: bool,
+    /// Whether the objectives count the risk that spreads move.
+    pub counts_spread_risk: bool,
     /// In the order of every statement's weights.
     pub names: Vec<String>,
     /// By strategy.
@@ -43,6 +45,7 @@ impl Answer {
             end: panel.dates[panel.dates.len() - 1],
             trade_count: trade_dates.len(),
             has_events_file: task.has_events_file,
+            counts_spread_risk: task.counts_spread_risk,
             names: panel.names.to_vec(),
             records: Strategy::ALL.map(record).into(),
         }

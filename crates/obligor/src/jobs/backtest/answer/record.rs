@@ -11,6 +11,8 @@ use crate::jobs::backtest::strategy::Strategy;
 pub struct Record {
     pub strategy: Strategy,
     pub performance: Performance,
+    /// The volatility that came over that which was forecast. `None` if the history is too short.
+    pub risk_ratio: Option<f64>,
     /// On every date from the first trade on.
     pub valuations: Vec<Valuation>,
     /// After each trade, and at the end.
@@ -67,6 +69,7 @@ impl Record {
         Self {
             strategy,
             performance: account.performance(solution.history.years()),
+            risk_ratio: account.risk_ratio(&solution.history, &forecasts(strategy, periods)),
             books: account.statements.iter().map(book).collect(),
             failures: trade_dates
                 .iter()
@@ -76,6 +79,19 @@ impl Record {
             valuations,
         }
     }
+}
+
+/// By day, the yearly volatility of the strategy's latest targets.
+fn forecasts(strategy: Strategy, periods: &[Period]) -> Vec<f64> {
+    let mut by_day = Vec::new();
+    let mut latest = 0.0;
+    for period in periods {
+        if let Ok(target) = period.targets_of(strategy) {
+            latest = target.volatility;
+        }
+        by_day.extend(std::iter::repeat_n(latest, period.marks.len()));
+    }
+    by_day
 }
 
 fn valuations(account: &Account, history: &History) -> Vec<Valuation> {

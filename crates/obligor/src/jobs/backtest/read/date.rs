@@ -1,6 +1,7 @@
 //! One date of the history: its quotes and, on a date to trade, the problems that `invest` would
 //! have been given then. No spread and no default of a later date enters a problem.
 
+use obligor_credit::spread_risk::SpreadRisk;
 use obligor_portfolio::backtest::Mark;
 use obligor_portfolio::invest::{Goal, Problem};
 use obligor_tables::Names;
@@ -8,26 +9,42 @@ use obligor_tables::Names;
 use super::task::Task;
 use crate::error::{Result, bad_input};
 use crate::input::dependence::Shocks;
-use crate::input::policy::Policy;
+use crate::input::mandate::Limits;
+use crate::input::policy::{Policy, Risks};
 use crate::input::quotes::{FiveYearNames, Quoted, with_both_sides};
 use crate::input::snapshot::Snapshot;
-use crate::input::universe::{Needs, Universe};
+use crate::input::spread_risk::SpreadModel;
+use crate::input::universe::{Instruments, Needs, Universe};
 use crate::jobs::backtest::settings::Settings;
 use crate::run::{Files, Notes};
 
-/// What is known on a date to trade. Its marks, names and problems' rows are in one order.
+/// What is known on a date to trade.
 pub struct Problems {
+    /// Of every name that is quoted.
     pub marks: Vec<Mark>,
+    /// The names that pass the screens, which are the problems' rows.
     pub names: Names,
+    /// By row, the place of its mark.
+    pub mark_of_row: Vec<usize>,
+    /// That of the rows, by which a strategy's volatility is forecast.
+    pub spread_risk: Option<SpreadRisk>,
     /// A fault in one of these fails only the strategies that need it.
     pub utility: Result<Solvable>,
     pub least_risk: Result<Solvable>,
 }
 
 /// A problem, and how close to its optimum a solution must be proved.
+#[derive(Clone)]
 pub struct Solvable {
     pub problem: Problem,
     pub tolerance: f64,
+}
+
+/// One date's instruments and their risks.
+struct Models {
+    universe: Universe,
+    shocks: Result<Shocks>,
+    spreads: Option<SpreadModel>,
 }
 
 /// A `date` here is a place among the history's dates.
@@ -39,13 +56,31 @@ pub struct DateReader<'a> {
 impl DateReader<'_> {
     /// For a date to trade.
     pub fn problems(&self, date: usize, files: &mut Files, notes: &mut Notes) -> Result<Problems> {
-        let universe = self.universe(date, files, notes)?;
-        let shocks = self.shocks(&universe, files, notes);
+        let Settings { market, policy, .. } = self.settings;
+        let history = Some(&self.task.history);
+        let mut instruments = self.instruments(date, files, notes)?;
+        let Instruments {
+            snapshot,
+            curves,
+            recoveries,
+            ..
+        } = &instruments;
+        let marks = self.marks_of(snapshot, curves, recoveries);
+        let failed = market.screens.failed(snapshot, history)?;
+        let mark_of_row = instruments.screen(&failed, |_| false, notes)?;
+        let universe = Universe::new(instruments, market, self.needs(), files, notes)?;
+        let models = Models {
+            shocks: self.shocks(&universe, files, notes),
+            spreads: policy.spread_model(&universe, history, false, notes)?,
+            universe,
+        };
         Ok(Problems {
-            marks: self.marks_of(&universe.snapshot, &universe.curves, &universe.recoveries),
-            utility: self.problem(Goal::Utility, &universe, &shocks, files, notes),
-            least_risk: self.problem(Goal::MinimumRisk, &universe, &shocks, files, notes),
-            names: universe.snapshot.names,
+            utility: self.problem(Goal::Utility, &models, files, notes),
+            least_risk: self.problem(Goal::MinimumRisk, &models, files, notes),
+            spread_risk: models.spreads.map(|model| model.risk),
+            names: models.universe.snapshot.names,
+            marks,
+            mark_of_row,
         })
     }
 
@@ -76,20 +111,29 @@ impl DateReader<'_> {
         (0..curves.len()).filter_map(mark).collect()
     }
 
-    fn universe(&self, date: usize, files: &mut Files, notes: &mut Notes) -> Result<Universe> {
-        let snapshot = self.survivors(date, notes)?;
-        let needs = Needs {
+    fn needs(&self) -> Needs {
+        Needs {
             yields: true,
             hazards: self.settings.dependence.shocks.is_none(),
-        };
-        let universe = Universe::read(snapshot, &self.settings.market, needs, files, notes)?;
-        if universe.curves.is_empty() {
+        }
+    }
+
+    fn instruments(
+        &self,
+        date: usize,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Instruments> {
+        let snapshot = self.survivors(date, notes)?;
+        let instruments =
+            Instruments::read(snapshot, &self.settings.market, self.needs(), files, notes)?;
+        if instruments.curves.is_empty() {
             return Err(bad_input(
                 "The table has yields and hazards, so its spreads are not read. Remove one of \
                  those columns.",
             ));
         }
-        Ok(universe)
+        Ok(instruments)
     }
 
     /// The date's rows, without the names that have defaulted by then.
@@ -111,28 +155,48 @@ impl DateReader<'_> {
         let snapshot = &universe.snapshot;
         let issuers = &universe.issuers;
         let hazards = universe.hazards.clone();
-        if dependence.has_file() {
-            dependence.read(snapshot, issuers, hazards, files, notes)
-        } else {
-            dependence.fitted(&self.task.history, snapshot, issuers, hazards, notes)
-        }
+        let history = (!dependence.has_file()).then_some(&self.task.history);
+        dependence.read(snapshot, issuers, hazards, history, files, notes)
     }
 
     /// A fault in the limits is named before one in the shocks.
     fn problem(
         &self,
         goal: Goal,
-        universe: &Universe,
-        shocks: &Result<Shocks>,
+        models: &Models,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Solvable> {
-        let Settings { policy, limits, .. } = self.settings;
+        let policy = &self.settings.policy;
+        let universe = &models.universe;
+        let limits = self.limits(goal, universe, notes);
         let mandate = limits.read(&universe.snapshot, Policy::bounds(goal), files, notes)?;
-        let shocks = shocks.as_ref().map_err(Clone::clone)?;
+        let risks = Risks {
+            universe,
+            shocks: models.shocks.as_ref().map_err(Clone::clone)?,
+            spreads: models.spreads.as_ref(),
+        };
         Ok(Solvable {
-            problem: policy.problem(goal, universe, shocks, mandate, files, notes)?,
+            problem: policy.problem(goal, risks, mandate, files, notes)?,
             tolerance: policy.tolerance.get(),
         })
+    }
+
+    /// A preset's cap gives way where it alone keeps the least risky strategy from existing.
+    fn limits(&self, goal: Goal, universe: &Universe, notes: &mut Notes) -> Limits {
+        let mut limits = self.settings.limits.clone();
+        let issuer_count = universe.issuers.names.len() as f64;
+        let is_too_low = limits
+            .max_weight
+            .peek()
+            .is_some_and(|cap| cap * issuer_count < 1.0);
+        if goal.is_fully_invested() && limits.max_weight.is_preset() && is_too_low {
+            notes.note(
+                "Too few names to be fully invested within the preset's max-weight, so \
+                min-risk went without it.",
+            );
+            limits.max_weight = limits.max_weight.with(None);
+        }
+        limits
     }
 }

@@ -11,7 +11,7 @@ use crate::error::{Result, bad_input};
 use crate::input::dealing;
 use crate::input::history::{self, SpreadHistory};
 use crate::jobs::backtest::period::BATCH;
-use crate::jobs::backtest::settings::Settings;
+use crate::jobs::backtest::settings::{Settings, TradeFrom};
 use crate::memory;
 use crate::run::{Files, Notes};
 
@@ -26,6 +26,8 @@ const BYTES_A_PAIR_OF_NAMES: f64 = 48.0;
 const BYTES_A_MARK: f64 = 400.0;
 /// A name's weights on one date to trade, with their rows in the report.
 const BYTES_A_TRADE: f64 = 1500.0;
+/// A name's part in one date's two problems, which are kept when trading from holdings.
+const BYTES_A_KEPT_POSITION: f64 = 2500.0;
 
 pub struct Task {
     pub history: SpreadHistory,
@@ -38,6 +40,9 @@ pub struct Task {
     pub bid_ask: f64,
     /// A year, continuously compounded.
     pub discount_rate: f64,
+    pub trade_from: TradeFrom,
+    /// Whether the objectives count the risk that spreads move.
+    pub counts_spread_risk: bool,
 }
 
 impl Task {
@@ -51,6 +56,9 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
     refuse_flags_of_invest(settings)?;
     let table = history::open_main(files, notes)?;
     warn_of_unused_money(settings, &table, notes)?;
+    let table = settings
+        .related
+        .join(&table.with_distinct_names()?, files, notes)?;
     let history = SpreadHistory::read(&table, None, files, notes)?;
 
     let events = match &settings.events {
@@ -58,7 +66,8 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
         None => Vec::new(),
     };
     let spans = spans(settings, &history.panel)?;
-    check_memory(&history.panel, &spans)?;
+    let trade_from = settings.trade_from.get();
+    check_memory(&history.panel, &spans, trade_from)?;
     Ok(Task {
         history,
         spans,
@@ -66,6 +75,8 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
         has_events_file: settings.events.is_some(),
         bid_ask: settings.market.bid_ask.get(),
         discount_rate: settings.market.conventions.discounting.rate.get(),
+        trade_from,
+        counts_spread_risk: settings.policy.spread_risk.peek(),
     })
 }
 
@@ -113,14 +124,18 @@ fn spans(settings: &Settings, panel: &Panel) -> Result<Vec<Range<usize>>> {
     Ok(spans)
 }
 
-fn check_memory(panel: &Panel, spans: &[Range<usize>]) -> Result<()> {
+fn check_memory(panel: &Panel, spans: &[Range<usize>], trade_from: TradeFrom) -> Result<()> {
     let names = panel.names.len() as f64;
     let solved_at_once = rayon::current_num_threads().min(BATCH) as f64;
     let days = (panel.dates.len() - spans[0].start) as f64;
 
     let covariances = BYTES_A_PAIR_OF_NAMES * names * names * solved_at_once;
     let marks = BYTES_A_MARK * names * days;
-    let trades = BYTES_A_TRADE * names * spans.len() as f64;
+    let bytes_a_trade = match trade_from {
+        TradeFrom::Scratch => BYTES_A_TRADE,
+        TradeFrom::Holdings => BYTES_A_TRADE + BYTES_A_KEPT_POSITION,
+    };
+    let trades = bytes_a_trade * names * spans.len() as f64;
     memory::check(
         covariances + marks + trades,
         "Keep fewer names, or give a larger --every or a later --from",

@@ -6,7 +6,7 @@ use obligor_tables::{Field, Names, Table};
 
 use crate::error::Result;
 use crate::input::columns::{Numbers, Range, join};
-use crate::input::mandate::{DefaultBounds, Leverage};
+use crate::input::mandate::{Books, DefaultBounds, Leverage};
 use crate::input::snapshot::Snapshot;
 use crate::jobs::equity_credit::settings::Safety;
 use crate::run::{Files, Notes};
@@ -44,9 +44,23 @@ impl Restrictions {
             Some(file) => Holdings::read(file, &snapshot.names, files)?,
             None => Holdings::default(),
         };
+        let benchmark = stated.benchmark(snapshot, files, notes)?;
+        let mut mandate = |holdings: Option<Vec<f64>>| {
+            let benchmark = benchmark.clone();
+            stated.mandate(
+                snapshot,
+                UNBOUNDED,
+                Books {
+                    holdings,
+                    benchmark,
+                },
+                files,
+                notes,
+            )
+        };
         let mandates = Mandates {
-            stocks: stated.mandate(snapshot, UNBOUNDED, holdings.stocks, notes)?,
-            protection: stated.mandate(snapshot, UNBOUNDED, holdings.protection_sold, notes)?,
+            stocks: mandate(holdings.stocks)?,
+            protection: mandate(holdings.protection_sold)?,
         };
 
         // Whether --limits-on has an effect shows only in the mandate that it gives.

@@ -21,7 +21,8 @@ const FIELDS: [Field; 8] = [
 /// The keys of other columns that some job reads.
 const KEYS: &str = "hazard yield yieldlong yieldshort pd lgd rate price cleanprice dirtyprice bid \
     ask accrued weight amount time drift volatility alpha beta gamma subjectivehazard marketcap \
-    shortdebt longdebt currentliabilities minweight maxweight probability";
+    shortdebt longdebt currentliabilities minweight maxweight probability oas spreadduration \
+    duration ytm benchmarkweight notional";
 
 pub struct Column {
     /// As the file has it.

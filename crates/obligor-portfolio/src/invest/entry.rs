@@ -1,0 +1,141 @@
+//! The spread at which a name that is not held would start to be.
+//!
+//! Up to that spread the optimum does not change, so it is where the margin of the name's first
+//! unit reaches zero. The name's whole curve is scaled, and with it move its yields, its hazard,
+//! its exposure to spreads and the limits on that exposure. Where the issuer is held through
+//! another instrument, or the name is in a benchmark that is tracked, a new spread moves the
+//! optimum too, and the result is right only to first order.
+//! `obligor/tests/cli/desk/reasons.rs` solves again at spreads on both sides of it.
+
+use obligor_credit::shocks::FirstUnitRisk;
+use obligor_math::roots::bracketed;
+use rayon::prelude::*;
+
+use super::margins::{Margin, Margins};
+use super::problem::{Problem, Yields};
+
+/// The search moves out from today's spread by this factor at a time, wider and tighter in turn...
+const SEARCH_FACTOR: f64 = 1.2;
+
+/// ...this many times, which reaches about ten times and a tenth of it.
+const SEARCH_STEPS: i32 = 13;
+
+/// An instrument when its spreads are some multiple of today's.
+#[derive(Clone, Copy, Debug)]
+pub struct Repriced {
+    pub yields: Yields,
+    /// Its issuer's, a year.
+    pub hazard: f64,
+    /// Its duration times spread, over today's.
+    pub dts_ratio: f64,
+}
+
+/// A figure for each side of one instrument, where there is one.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BySide {
+    pub long: Option<f64>,
+    pub short: Option<f64>,
+}
+
+impl Problem {
+    /// By instrument, the nearest multiple of its spreads at which it would start to be held.
+    /// `reprice` takes an instrument and a multiple, and gives `None` if it has no spread to scale.
+    pub fn entry_multiples(
+        &self,
+        weights: &[f64],
+        margins: &[Margins],
+        reprice: impl Fn(usize, f64) -> Option<Repriced> + Sync,
+    ) -> Vec<BySide> {
+        let Some(risk) = FirstUnitRisk::new(&self.model, &self.losses, weights, self.risk_aversion)
+        else {
+            return vec![BySide::default(); weights.len()];
+        };
+        let is_held = self.held_issuers(weights);
+        let of_instrument = |(instrument, margins): (usize, &Margins)| {
+            let Margins::NotHeld { long, short } = margins else {
+                return BySide::default();
+            };
+            let loss = self.losses.instruments[instrument];
+            let slope_by_hazard = risk.slope_by_hazard(loss.issuer);
+            let search = |margin: &Option<Margin>, side: f64| {
+                let first_unit = FirstUnit {
+                    margin: margin.as_ref()?,
+                    side,
+                    loss: loss.mean,
+                    hazard: self.model.hazards()[loss.issuer],
+                    slope_by_hazard: (!is_held[loss.issuer]).then_some(&slope_by_hazard),
+                };
+                nearest_root(|multiple| Some(first_unit.gain(reprice(instrument, multiple)?)))
+            };
+            BySide {
+                long: search(long, 1.0),
+                short: search(short, -1.0),
+            }
+        };
+        margins.par_iter().enumerate().map(of_instrument).collect()
+    }
+}
+
+/// The first unit on one side of an instrument, at today's spreads.
+struct FirstUnit<'a, Slope> {
+    margin: &'a Margin,
+    /// One if long, and minus one if short.
+    side: f64,
+    loss: f64,
+    hazard: f64,
+    /// The disutility's slope per unit of loss. `None` if the issuer is held.
+    slope_by_hazard: Option<&'a Slope>,
+}
+
+impl<Slope: Fn(f64) -> f64> FirstUnit<'_, Slope> {
+    /// The margin's total at other spreads.
+    fn gain(&self, repriced: Repriced) -> f64 {
+        let margin = self.margin;
+        let yields = repriced.yields;
+        let earned = if self.side > 0.0 {
+            yields.long
+        } else {
+            -yields.short
+        };
+        let expected_loss = -self.side * repriced.hazard * self.loss;
+        let limits = margin.limits.iter().map(|charge| {
+            let ratio = if charge.follows_spread {
+                repriced.dts_ratio
+            } else {
+                1.0
+            };
+            ratio * charge.amount
+        });
+        let risks = self.default_risk(repriced.hazard)
+            + margin.spread_risk * repriced.dts_ratio
+            + margin.volatility;
+        earned + expected_loss + risks + margin.trading_cost + limits.sum::<f64>()
+    }
+
+    fn default_risk(&self, hazard: f64) -> f64 {
+        let today = self.margin.default_risk;
+        match self.slope_by_hazard {
+            _ if hazard == self.hazard => today,
+            Some(slope) => today - self.side * self.loss * (slope(hazard) - slope(self.hazard)),
+            None if self.hazard > 0.0 => today * hazard / self.hazard,
+            None => today,
+        }
+    }
+}
+
+/// The multiple nearest to one at which a gain that is not positive there becomes so.
+fn nearest_root(gain: impl Fn(f64) -> Option<f64>) -> Option<f64> {
+    if gain(1.0)? >= 0.0 {
+        return Some(1.0);
+    }
+    for step in 1..=SEARCH_STEPS {
+        for factor in [SEARCH_FACTOR, SEARCH_FACTOR.recip()] {
+            let far = factor.powi(step);
+            if gain(far)? > 0.0 {
+                let gain_or_nan = |multiple| gain(multiple).unwrap_or(f64::NAN);
+                return bracketed(gain_or_nan, far / factor, far);
+            }
+        }
+    }
+    None
+}

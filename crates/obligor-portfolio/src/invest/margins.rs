@@ -1,0 +1,242 @@
+//! Why each position has its size: what one more unit of it would earn, and be charged.
+//!
+//! These are the terms of the conditions for an optimum. Per unit of weight and a year,
+//!
+//! ```text
+//! yield − expected loss − ∂disutility/∂x − risk aversion × (Σx) − trading cost
+//!       − Σ over limits of multiplier × coefficient = 0
+//! ```
+//!
+//! for a position that is held, and at most zero on either side of one that is not.
+//! `tests/invest/margins.rs` checks each term against differences of the objective.
+
+use obligor_math::solver::Curvature;
+
+use super::benchmark::MAX_TRACKING_ERROR;
+use super::cushion::{CUSHION, Cushioned, LEAST_CUSHION};
+use super::portfolio::{Duals, Portfolio};
+use super::problem::{Goal, Problem};
+use crate::limits::{Bound, Bounds, Charge};
+
+/// A weight this near a kink or a bound is at it. That is the rounding in a sum of its pieces.
+const AT_KINK: f64 = 1e-12;
+
+/// What a unit more of a position adds to the objective, by cause. A charge is negative.
+#[derive(Clone, Debug, Default)]
+pub struct Margin {
+    /// Carry and roll-down.
+    pub earned: f64,
+    pub expected_loss: f64,
+    /// For what defaults cost in utility beyond their expected loss.
+    pub default_risk: f64,
+    pub spread_risk: f64,
+    /// For the rest of the covariance, which comes from stated volatilities.
+    pub volatility: f64,
+    pub trading_cost: f64,
+    /// One for each limit that has a price and counts this position.
+    pub limits: Vec<Charge>,
+}
+
+impl Margin {
+    /// The sum of the limits' charges.
+    pub fn of_limits(&self) -> f64 {
+        self.limits.iter().map(|charge| charge.amount).sum::<f64>() + 0.0
+    }
+
+    /// The sum of all terms.
+    pub fn total(&self) -> f64 {
+        let risks = self.default_risk + self.spread_risk + self.volatility;
+        self.earned + self.expected_loss + risks + self.trading_cost + self.of_limits()
+    }
+
+    /// self + scale × other.
+    fn plus(mut self, scale: f64, other: &Self) -> Self {
+        self.earned += scale * other.earned;
+        self.expected_loss += scale * other.expected_loss;
+        self.default_risk += scale * other.default_risk;
+        self.spread_risk += scale * other.spread_risk;
+        self.volatility += scale * other.volatility;
+        self.trading_cost += scale * other.trading_cost;
+        for charge in &other.limits {
+            charge.scaled(scale).add_to(&mut self.limits);
+        }
+        self
+    }
+
+    fn scaled(&self, scale: f64) -> Self {
+        Self::default().plus(scale, self)
+    }
+}
+
+/// One instrument's margins.
+#[derive(Clone, Debug)]
+pub enum Margins {
+    /// Of a unit more on the side on which it is held. The terms sum to zero.
+    Held(Margin),
+    /// Of the first unit on each side. `None` for a side that its bounds rule out.
+    NotHeld {
+        long: Option<Margin>,
+        short: Option<Margin>,
+    },
+}
+
+impl Problem {
+    /// By instrument. `spread_covariance` is the part of the problem's covariance that comes from
+    /// spreads. `None` unless the exact method proved this to be the portfolio of highest utility.
+    pub fn margins(
+        &self,
+        portfolio: &Portfolio,
+        spread_covariance: Option<&Curvature>,
+    ) -> Option<Vec<Margins>> {
+        let duals = portfolio.duals.as_ref()?;
+        if self.goal != Goal::Utility || !portfolio.verdict.is_optimal() {
+            return None;
+        }
+        let slopes = Slopes::new(self, &portfolio.weights, duals, spread_covariance);
+        Some(
+            (0..portfolio.weights.len())
+                .map(|k| slopes.margins(k))
+                .collect(),
+        )
+    }
+}
+
+/// The slopes of the Lagrangian at an optimum, as weights rise.
+struct Slopes<'a> {
+    cushioned: Cushioned<'a>,
+    weights: &'a [f64],
+    /// By column, the sum of all terms.
+    gains: &'a [f64],
+    /// By column.
+    charges: Vec<Vec<Charge>>,
+    // The rest are by instrument.
+    of_covariance: Vec<f64>,
+    of_spreads: Vec<f64>,
+    of_tracking: Vec<f64>,
+    /// By issuer.
+    is_held: Vec<bool>,
+    /// By issuer, if it has a ceiling.
+    ceiling_prices: Vec<Option<f64>>,
+}
+
+impl<'a> Slopes<'a> {
+    fn new(
+        problem: &'a Problem,
+        weights: &'a [f64],
+        duals: &'a Duals,
+        spread_covariance: Option<&Curvature>,
+    ) -> Self {
+        let slopes = |covariance: Option<&Curvature>, point: &[f64], price: f64| match covariance {
+            Some(covariance) => covariance.times(point).iter().map(|c| -price * c).collect(),
+            None => vec![0.0; point.len()],
+        };
+        let benchmark = problem.benchmark.as_ref();
+        let active = benchmark.map_or(weights.to_vec(), |benchmark| benchmark.active(weights));
+        let of_benchmark = benchmark.map(|benchmark| &benchmark.covariance);
+        let cushion = problem.cushion.max(LEAST_CUSHION);
+        let cushioned = Cushioned::new(problem, Bounds::OnColumns, cushion);
+        Self {
+            // The rows that are no rule tie the cushion's ceilings to the losses under them.
+            charges: cushioned.layout.charges(&duals.multipliers, CUSHION),
+            ceiling_prices: cushioned.ceiling_prices(&duals.multipliers),
+            cushioned,
+            weights,
+            gains: &duals.gains,
+
+            of_covariance: slopes(problem.covariance.as_ref(), weights, problem.risk_aversion),
+            of_spreads: slopes(spread_covariance, weights, problem.risk_aversion),
+            of_tracking: slopes(of_benchmark, &active, duals.tracking_price),
+            is_held: problem.held_issuers(weights),
+        }
+    }
+
+    fn margins(&self, instrument: usize) -> Margins {
+        let weight = self.weights[instrument];
+        let position = &self.cushioned.problem.mandate.positions[instrument];
+        let above = self.at(instrument, weight + AT_KINK);
+        let below = self.at(instrument, weight - AT_KINK);
+        if weight == 0.0 {
+            let long = || self.first_unit(instrument, &above, 1.0);
+            let short = || self.first_unit(instrument, &below, -1.0);
+            return Margins::NotHeld {
+                long: (position.upper.level > 0.0).then(long),
+                short: (position.lower.level < 0.0).then(short),
+            };
+        }
+
+        let is_at = |bound: &Bound| (weight - bound.level).abs() <= AT_KINK;
+        let balanced = if is_at(&position.upper) && above.total() > 0.0 {
+            held_back_by(&position.upper, above)
+        } else if is_at(&position.lower) && below.total() < 0.0 {
+            held_back_by(&position.lower, below)
+        } else {
+            between(above, &below)
+        };
+        Margins::Held(balanced.scaled(weight.signum()))
+    }
+
+    /// In the piece that holds this weight.
+    fn at(&self, instrument: usize, weight: f64) -> Margin {
+        let problem = self.cushioned.problem;
+        let pieces = &self.cushioned.layout.pieces;
+        let columns = pieces.columns(instrument);
+        let is_below = |&column: &usize| pieces.all()[column].to < weight;
+        let column = columns.start + columns.filter(is_below).count();
+        let position = &problem.mandate.positions[instrument];
+        let mut margin = Margin {
+            earned: problem.yield_of(instrument, weight),
+            expected_loss: -problem.expected_loss(instrument),
+            default_risk: 0.0,
+            spread_risk: self.of_spreads[instrument],
+            volatility: self.of_covariance[instrument] - self.of_spreads[instrument],
+            trading_cost: -position.trading_cost * (weight - position.holding).signum(),
+            limits: self.charges[column].clone(),
+        };
+        if self.of_tracking[instrument] != 0.0 {
+            margin.limits.push(Charge {
+                limit: MAX_TRACKING_ERROR.into(),
+                amount: self.of_tracking[instrument],
+                follows_spread: true,
+            });
+        }
+        // The gain is the quadrature's slope plus the other terms, which spares integrating again.
+        margin.default_risk = self.gains[column] - margin.total();
+        margin
+    }
+
+    /// `side` is one for a long unit and minus one for a short. Under a ceiling that is at zero the
+    /// multipliers are not unique, and the first unit that can lose pays the cushion's whole price.
+    fn first_unit(&self, instrument: usize, rising: &Margin, side: f64) -> Margin {
+        let mut margin = rising.scaled(side);
+        let issuer = self.cushioned.problem.losses.instruments[instrument].issuer;
+        if !self.is_held[issuer]
+            && let Some(price) = self.ceiling_prices[issuer]
+        {
+            let rise = self.cushioned.ceiling_rise(instrument, side);
+            margin.limits.retain(|charge| &*charge.limit != CUSHION);
+            if price * rise != 0.0 {
+                margin.limits.push(Charge::fixed(CUSHION, -price * rise));
+            }
+        }
+        margin
+    }
+}
+
+/// The bound's price is what the other terms leave.
+fn held_back_by(bound: &Bound, mut margin: Margin) -> Margin {
+    let name = bound.source.as_deref().unwrap_or("bound");
+    let charge = Charge::fixed(name, -margin.total());
+    margin.limits.push(charge);
+    margin
+}
+
+/// At a kink, as at the present holding, the slope is any mix of those on its two sides. This is
+/// the mix that is nearest to zero.
+fn between(above: Margin, below: &Margin) -> Margin {
+    let drop = below.total() - above.total();
+    if drop <= 0.0 {
+        return above;
+    }
+    let share_below = (-above.total() / drop).clamp(0.0, 1.0);
+    above.scaled(1.0 - share_below).plus(share_below, below)
+}

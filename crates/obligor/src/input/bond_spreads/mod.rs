@@ -1,0 +1,255 @@
+//! A table of bonds as credits: each one's spread and spread duration.
+//!
+//! | figure | from the first of these that the row has |
+//! |---|---|
+//! | spread | `spread`, `oas`, the z-spread of its price over --curve, `ytm` less that curve |
+//! | spread duration | `spread_duration`, `duration` unless it floats, that of its payments |
+//!
+//! `stated.rs` reads the columns, `payments.rs` works out the rest, and `remarks.rs` names the
+//! bonds that need care.
+
+mod curve;
+mod payments;
+mod remarks;
+mod stated;
+
+use obligor_credit::bond::ZeroCurve;
+use obligor_credit::spread_risk::Sensitivity;
+use obligor_tables::Table;
+
+use super::bonds::Conventions;
+use super::holdings::is_cash;
+use super::snapshot::{RowFacts, Snapshot, Spreads};
+use super::{meanings, probabilities, quotes};
+use crate::error::{Result, bad_input};
+use crate::run::{Files, Notes};
+use crate::settings::{Form, InputFile};
+use payments::Payments;
+use stated::{OAS, SPREAD, SPREAD_DURATION, Stated};
+
+/// The settings by which a bond's price becomes a spread.
+#[derive(Clone, Debug)]
+pub struct BondForm {
+    curve: Option<InputFile>,
+    conventions: Conventions,
+}
+
+impl BondForm {
+    pub fn declare(form: &mut Form) -> Self {
+        Self {
+            curve: form
+                .flag("curve", "FILE")
+                .help(
+                    "Risk-free zero rates (tenor, rate), over which the table's bonds get their \
+                    spreads",
+                )
+                .under("Bonds")
+                .input_file(),
+            conventions: Conventions::declare(form),
+        }
+    }
+
+    /// A bare `spread` is a CDS quote, and so is any that has a tenor.
+    pub fn is_form_of(&self, table: &Table) -> Result<bool> {
+        Ok(self.curve.is_some() || states_bond_spreads(table)?)
+    }
+
+    /// Sets cash aside, and gives each row its figures. A fault in them is kept for whatever
+    /// needs them, since a table may state its hazards and yields too.
+    pub fn read(
+        &self,
+        snapshot: &mut Snapshot,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        let table = snapshot.table.clone();
+        snapshot.is_of_bonds = true;
+        if table.find_key("hazard")?.is_none() && !probabilities::has_column(&table)? {
+            snapshot.leave_out(
+                "no credit risk, as cash",
+                |row| !is_cash(&table, row),
+                notes,
+            )?;
+        }
+        match self.measure(snapshot, files, notes) {
+            Ok(bonds) => {
+                remarks::tell(&snapshot.table, &bonds, notes)?;
+                for (facts, bond) in snapshot.facts.iter_mut().zip(bonds) {
+                    bond.add_to(facts);
+                }
+                snapshot.spreads = Spreads::Measured;
+            }
+            Err(fault) if self.curve.is_some() => return Err(fault),
+            Err(fault) => snapshot.spreads = Spreads::Unreadable(fault),
+        }
+        Ok(())
+    }
+
+    fn measure(
+        &self,
+        snapshot: &Snapshot,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Vec<Measured>> {
+        let table = &snapshot.table;
+        let stated = Stated::read(table, files, notes)?;
+        let curve = self.curve.as_ref().map(|file| curve::read(file, files));
+        let curve = curve.transpose()?;
+        if curve.is_none() && !stated.has_spreads {
+            let missing = table.missing(SPREAD.name());
+            return Err(bad_input(format!(
+                "{missing}\nFor spreads from the bonds' prices or yields, give --curve."
+            )));
+        }
+
+        let floats = meanings::floating_rows(table);
+        let needs_payments = |&row: &usize| {
+            let lacks_duration = stated.spread_durations[row].is_none()
+                && (stated.durations[row].is_none() || floats[row]);
+            lacks_duration || (stated.spreads[row].is_none() && curve.is_some())
+        };
+        let rows: Vec<usize> = (0..table.len()).filter(needs_payments).collect();
+        let payments = Payments::read(snapshot, &rows, &self.conventions, files, notes)?;
+        let reader = BondReader {
+            table,
+            stated,
+            floats,
+            payments,
+            curve,
+        };
+        (0..table.len()).map(|row| reader.bond(row)).collect()
+    }
+}
+
+/// Whether the headers are those of bonds that state their spreads or their spread durations.
+pub fn states_bond_spreads(table: &Table) -> Result<bool> {
+    if !table.has(OAS) && !table.has(SPREAD_DURATION) {
+        return Ok(false);
+    }
+    let has_tenors = !table.tenor_columns(quotes::SPREAD_STEMS.mid)?.is_empty();
+    Ok(!has_tenors && (table.has(OAS) || table.has(SPREAD) || !quotes::has_quotes(table)?))
+}
+
+/// By row, as far as a table's columns give them, for a job that does not price its rows as
+/// credits.
+pub fn stated_sensitivities(
+    table: &Table,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<Vec<Option<Sensitivity>>> {
+    let stated = Stated::read(table, files, notes)?;
+    let of_row = |row: usize| {
+        Some(Sensitivity {
+            spread: stated.spreads[row]?,
+            spread_duration: stated.spread_durations[row].or(stated.durations[row])?,
+        })
+    };
+    Ok((0..table.len()).map(of_row).collect())
+}
+
+/// Where a bond's spread comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    Stated,
+    Price,
+    Yield,
+}
+
+/// One bond's figures.
+struct Measured {
+    /// `None` if it has no spread.
+    sensitivity: Option<Sensitivity>,
+    source: Option<Source>,
+    /// The table's, or else that of its payments.
+    duration: Option<f64>,
+    /// That of its payments to maturity, if they were worked out.
+    duration_to_maturity: Option<f64>,
+    /// Whether its spread duration is the table's duration in interest rates.
+    takes_rate_duration: bool,
+    floats: bool,
+    is_beyond_curve: bool,
+    /// Per 100 of nominal: dirty if its payments were worked out, and otherwise as quoted.
+    price: Option<f64>,
+}
+
+impl Measured {
+    fn add_to(self, facts: &mut RowFacts) {
+        facts.sensitivity = self.sensitivity;
+        facts.duration = self.duration;
+        facts.unit_price = self.price.map(|price| price / 100.0);
+    }
+}
+
+/// Everything that is known of a table's bonds. Lists are by row.
+struct BondReader<'a> {
+    table: &'a Table,
+    stated: Stated,
+    floats: Vec<bool>,
+    payments: Vec<Payments>,
+    curve: Option<ZeroCurve>,
+}
+
+impl BondReader<'_> {
+    fn bond(&self, row: usize) -> Result<Measured> {
+        let stated = &self.stated;
+        let payments = &self.payments[row];
+        let curve = self.curve.as_ref();
+        let (source, spread) = self.spread(row).unzip();
+        let duration_to_maturity = payments.duration(curve.zip(spread));
+        let floats = self.floats[row];
+
+        // A floater's duration in rates is only the time to its next reset.
+        let rate_duration = stated.durations[row].filter(|_| !floats);
+        let spread_duration = stated.spread_durations[row]
+            .or(rate_duration)
+            .or(duration_to_maturity);
+        if spread.is_some() && spread_duration.is_none() {
+            let problem = if floats {
+                "it floats, so its duration is not that of its spread. Give its `spread_duration`, \
+                 or its price, coupon and maturity"
+            } else {
+                "it has no duration. Give its `spread_duration`, or its price, coupon and maturity"
+            };
+            return Err(self.table.row_fault(row, problem).into());
+        }
+        let sensitivity = |(spread, spread_duration)| Sensitivity {
+            spread,
+            spread_duration,
+        };
+        let is_beyond = |curve: &ZeroCurve| payments.years > Some(curve.last_maturity());
+        Ok(Measured {
+            sensitivity: spread.zip(spread_duration).map(sensitivity),
+            source,
+            duration: stated.durations[row].or(duration_to_maturity.filter(|_| !floats)),
+            duration_to_maturity,
+            takes_rate_duration: stated.spread_durations[row].is_none() && rate_duration.is_some(),
+            floats,
+            is_beyond_curve: source != Some(Source::Stated) && curve.is_some_and(is_beyond),
+            price: payments.dirty_price().or(stated.prices[row]),
+        })
+    }
+
+    /// A bond that has matured has none, unless the table states one.
+    fn spread(&self, row: usize) -> Option<(Source, f64)> {
+        let stated = &self.stated;
+        if let Some(spread) = stated.spreads[row] {
+            return Some((Source::Stated, spread));
+        }
+        let curve = self.curve.as_ref()?;
+        let payments = &self.payments[row];
+        if payments.years.is_some_and(|years| years <= 0.0) {
+            return None;
+        }
+        if let Some(spread) = payments.z_spread(curve) {
+            return Some((Source::Price, spread));
+        }
+        let years = payments
+            .years
+            .or(stated.spread_durations[row])
+            .or(stated.durations[row])?;
+        Some((
+            Source::Yield,
+            stated.yields_to_maturity[row]? - curve.rate(years),
+        ))
+    }
+}

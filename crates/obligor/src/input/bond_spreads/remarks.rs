@@ -1,0 +1,112 @@
+//! Says how the bonds got their figures, and names those that need care.
+
+use obligor_credit::spread_risk::Sensitivity;
+use obligor_tables::{Field, Table};
+
+use super::stated::YIELD_TO_MATURITY;
+use super::{Measured, Source};
+use crate::error::Result;
+use crate::run::Notes;
+
+const YIELD_TO_WORST: Field = Field("ytw", &["yieldtoworst"]);
+
+/// A duration below this share of that to maturity is of a bond that floats or will be called.
+const SHORT_DURATION_SHARE: f64 = 0.6;
+
+const AS_CREDITS: &str =
+    "The table is one of bonds. Weights and recoveries are shares of market value.";
+
+pub(super) fn tell(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Result<()> {
+    let names_where = |test: &dyn Fn(&Measured) -> bool| -> Vec<String> {
+        let rows = (0..bonds.len()).filter(|&row| test(&bonds[row]));
+        rows.map(|row| table.row_label(row)).collect()
+    };
+    let sensitive =
+        |test: fn(Sensitivity) -> bool| names_where(&|bond| bond.sensitivity.is_some_and(test));
+    notes.note(AS_CREDITS);
+    tell_sources(bonds, notes);
+    notes.note_names(
+        "Bonds that mature after --curve ends, where its last rate was used",
+        names_where(&|bond| bond.is_beyond_curve),
+    );
+    notes.note_names(
+        "Floating bonds, whose spread duration is the table's `spread_duration` or else that of \
+         their payments at today's coupon",
+        names_where(&|bond| bond.floats),
+    );
+    notes.warn_names(
+        "Bonds whose `duration` is far below that of their payments to maturity, and was taken for \
+         their spread duration. That suits a likely call; for a floater, give `spread_duration`",
+        names_where(&has_short_duration),
+    );
+    notes.warn_names(
+        "Bonds with a spread of zero or less, which implies no hazard and no spread risk. Check \
+         their prices and the curve",
+        sensitive(|bond| bond.spread <= 0.0),
+    );
+    notes.warn_names(
+        "Bonds with a spread duration of zero, which keep their risk of default and have no spread \
+         risk",
+        sensitive(|bond| bond.spread_duration == 0.0),
+    );
+    tell_callable(table, bonds, notes)
+}
+
+fn has_short_duration(bond: &Measured) -> bool {
+    let durations = bond.duration.zip(bond.duration_to_maturity);
+    bond.takes_rate_duration
+        && durations
+            .is_some_and(|(stated, to_maturity)| stated < SHORT_DURATION_SHARE * to_maturity)
+}
+
+fn tell_sources(bonds: &[Measured], notes: &mut Notes) {
+    let mut tell = |test: &dyn Fn(&Measured) -> bool, what: &str| {
+        let count = bonds.iter().filter(|bond| test(bond)).count();
+        if count > 0 {
+            notes.note(format!("For {count} bonds, {what}."));
+        }
+    };
+    tell(
+        &|bond| bond.source == Some(Source::Price),
+        "the spread is the z-spread to maturity over --curve, whose rates are taken as \
+         continuously compounded zero rates",
+    );
+    tell(
+        &|bond| bond.source == Some(Source::Yield),
+        "the spread is the yield to maturity less --curve at that maturity, or else at the \
+         duration",
+    );
+    tell(
+        &|bond| bond.takes_rate_duration,
+        "the spread duration is the table's duration",
+    );
+}
+
+/// A fund's file has no column of calls, but a yield to worst differs only where there is one.
+fn tell_callable(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Result<()> {
+    let figures = |field: Field| -> Result<_> {
+        Ok(table
+            .find(field)?
+            .and_then(|column| table.glance_at_figures(column)))
+    };
+    let Some((worst, to_maturity)) = figures(YIELD_TO_WORST)?.zip(figures(YIELD_TO_MATURITY)?)
+    else {
+        return Ok(());
+    };
+    let is_callable = |&row: &usize| {
+        let yields = worst[row].zip(to_maturity[row]);
+        let is_derived = bonds[row]
+            .source
+            .is_some_and(|source| source != Source::Stated);
+        is_derived && yields.is_some_and(|(worst, to_maturity)| worst.value < to_maturity.value)
+    };
+    notes.warn_names(
+        "Callable bonds, as their lower yield to worst shows. Each was taken to run to maturity at \
+         today's coupon, so its spread includes the value of the call. A column `oas` would \
+         replace that",
+        (0..table.len())
+            .filter(is_callable)
+            .map(|row| table.row_label(row)),
+    );
+    Ok(())
+}

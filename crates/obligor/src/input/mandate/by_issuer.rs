@@ -1,0 +1,42 @@
+//! The bounds by name, as limits on each issuer's net weight too.
+
+use obligor_portfolio::limits::{Limit, Measure, Side, Weighting};
+
+use super::bounds::DefaultBounds;
+use super::limits::Limits;
+use crate::error::Result;
+use crate::input::dependence::Issuers;
+use crate::input::snapshot::Snapshot;
+
+/// For each issuer that has several rows. The levels are those of the flags, or else the defaults.
+pub(super) fn limits(
+    settings: &Limits,
+    snapshot: &Snapshot,
+    defaults: DefaultBounds,
+) -> Result<Vec<Limit>> {
+    let issuers = Issuers::read(snapshot)?;
+    let ends = [
+        (&settings.min_weight, defaults.min, Side::AtLeast),
+        (&settings.max_weight, defaults.max, Side::AtMost),
+    ];
+    let mut limits = Vec::new();
+    let named = issuers.names.iter().zip(&issuers.rows);
+    for (issuer, rows) in named.filter(|(_, rows)| rows.len() > 1) {
+        for (setting, default, side) in ends {
+            let level = setting.or_assume(default);
+            // Each row's own bound already keeps a level that is not on its side of zero.
+            if level.is_finite() && side.excess(0.0, level) < 0.0 {
+                limits.push(Limit {
+                    name: format!("{}: all of {issuer}", setting.name()),
+                    source: setting.name().to_owned(),
+                    measure: Measure::Net,
+                    members: rows.clone(),
+                    side,
+                    level,
+                    weighting: Weighting::default(),
+                });
+            }
+        }
+    }
+    Ok(limits)
+}
