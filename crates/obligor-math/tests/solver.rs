@@ -303,6 +303,32 @@ fn the_tangent_programme_gives_the_true_shadow_price() {
 }
 
 #[test]
+fn sifting_finds_the_optimum_of_the_whole() {
+    const WIDTH: usize = 1500;
+    for seed in 0..10 {
+        let stream = &mut Stream::new(seed, 0);
+        let mut programme = Programme::default();
+        for column in 0..WIDTH {
+            let lower = if column % 100 == 0 { -1.0 } else { 0.0 };
+            programme.add_column(Variable::between(lower, 1.0).costing(2.0 + stream.normal()));
+        }
+        programme.add_row(
+            Variable::equal_to(0.0),
+            (0..WIDTH).map(|column| (column, 1.0)),
+        );
+        for first in 0..30 {
+            let members = (first..WIDTH).step_by(20 + first);
+            let entries: Vec<_> = members.map(|column| (column, stream.normal())).collect();
+            programme.add_row(Variable::at_most((first % 2) as f64), entries);
+        }
+        let guess: Vec<f64> = programme.rows.iter().map(|_| stream.normal()).collect();
+        let expected = programme.objective(&programme.solve().x);
+        assert!(expected < -1.0);
+        assert_same_optimum(programme.least_by_sifting(&guess).unwrap(), expected, seed);
+    }
+}
+
+#[test]
 fn a_free_direction_stays_in_the_face_and_is_zero_at_a_vertex() {
     let programme = budget(Variable::at_least(0.0), Variable::at_most(1.0));
     let along_edge = programme.free_direction(&[0.5, 0.5, 0.0]);

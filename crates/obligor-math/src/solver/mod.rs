@@ -19,6 +19,7 @@ mod interior;
 mod pieces;
 mod presolve;
 mod programme;
+mod sifting;
 mod simplex;
 mod termination;
 mod variable;

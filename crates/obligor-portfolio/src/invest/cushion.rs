@@ -7,6 +7,7 @@
 //! `no_feasible_portfolio_beats_the_optimum` checks that these limits are neither loose nor tight.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use obligor_credit::shocks::Factor;
 use obligor_math::solver::Variable;
@@ -37,6 +38,7 @@ enum Gains {
 struct Ceiling {
     column: usize,
     issuer: usize,
+    rows: Range<usize>,
 }
 
 /// The whole problem's limits and linear costs, at one cushion.
@@ -81,7 +83,7 @@ impl<'a> Cushioned<'a> {
     pub fn columns_for(&self, weights: &[f64]) -> Vec<f64> {
         let mut columns = self.layout.columns_for(weights);
         let worst_losses = self.problem.losses.worst(weights);
-        for &Ceiling { column, issuer } in &self.ceilings {
+        for &Ceiling { column, issuer, .. } in &self.ceilings {
             columns[column] = match self.gains {
                 Gains::Offset => worst_losses[issuer],
                 Gains::Ignored => worst_losses[issuer].max(0.0),
@@ -116,33 +118,11 @@ impl<'a> Cushioned<'a> {
         limits
     }
 
-    /// By issuer, what the cushion charges for a unit rise of its ceiling, if it has one.
-    pub fn ceiling_prices(&self, multipliers: &[f64]) -> Vec<Option<f64>> {
-        let programme = &self.layout.programme;
-        let mut by_column = vec![0.0; programme.columns.len()];
-        for rule in self.layout.rules.iter().filter(|rule| rule.name == CUSHION) {
-            programme
-                .matrix
-                .add_row(rule.row, multipliers[rule.row], &mut by_column);
-        }
-        let mut by_issuer = vec![None; self.problem.model.hazards().len()];
-        for &Ceiling { column, issuer } in &self.ceilings {
-            by_issuer[issuer] = Some(by_column[column]);
-        }
-        by_issuer
-    }
-
-    /// How far this weight of an instrument lifts the ceiling of an issuer that is not held.
-    pub fn ceiling_rise(&self, instrument: usize, weight: f64) -> f64 {
-        let loss = self.problem.losses.instruments[instrument];
-        let surprises = self.problem.losses.extremes(loss.issuer).into_iter();
-        let least = match self.gains {
-            Gains::Offset => f64::NEG_INFINITY,
-            Gains::Ignored => 0.0,
-        };
-        surprises
-            .map(|surprise| weight * loss.at(surprise))
-            .fold(least, f64::max)
+    /// The rows that keep each ceiling above its issuer's losses.
+    pub fn ceiling_rows(&self) -> impl Iterator<Item = usize> {
+        self.ceilings
+            .iter()
+            .flat_map(|ceiling| ceiling.rows.clone())
     }
 
     /// For each set that matters: 1 + Σ its issuers' worst changes of wealth ≥ cushion.
@@ -195,6 +175,7 @@ impl<'a> Cushioned<'a> {
             Gains::Offset => Variable::FREE,
             Gains::Ignored => Variable::at_least(0.0),
         });
+        let first_row = self.layout.programme.rows.len();
         for &surprise in surprises {
             let mut excess = self.loss_on(Measure::Net, instruments, surprise);
             excess.push((column, -1.0));
@@ -202,7 +183,12 @@ impl<'a> Cushioned<'a> {
                 .programme
                 .add_row(Variable::at_most(0.0), excess);
         }
-        self.ceilings.push(Ceiling { column, issuer });
+        let rows = first_row..first_row + surprises.len();
+        self.ceilings.push(Ceiling {
+            column,
+            issuer,
+            rows,
+        });
         column
     }
 

@@ -16,7 +16,7 @@ use super::benchmark::MAX_TRACKING_ERROR;
 use super::cushion::{CUSHION, Cushioned, LEAST_CUSHION};
 use super::portfolio::{Duals, Portfolio};
 use super::problem::{Goal, Problem};
-use crate::limits::{Bound, Bounds, Charge};
+use crate::limits::{Bound, Bounds, Charge, Leeways, Prices};
 
 /// A weight this near a kink or a bound is at it. That is the rounding in a sum of its pieces.
 const AT_KINK: f64 = 1e-12;
@@ -73,7 +73,7 @@ impl Margin {
 pub enum Margins {
     /// Of a unit more on the side on which it is held. The terms sum to zero.
     Held(Margin),
-    /// Of the first unit on each side. `None` for a side that its bounds rule out.
+    /// Of the first unit on each side. `None` for a side that the limits rule out.
     NotHeld {
         long: Option<Margin>,
         short: Option<Margin>,
@@ -92,7 +92,8 @@ impl Problem {
         if self.goal != Goal::Utility || !portfolio.verdict.is_optimal() {
             return None;
         }
-        let slopes = Slopes::new(self, &portfolio.weights, duals, spread_covariance);
+        let cushioned = Cushioned::new(self, Bounds::OnColumns, self.cushion.max(LEAST_CUSHION));
+        let slopes = Slopes::new(&cushioned, &portfolio.weights, duals, spread_covariance);
         Some(
             (0..portfolio.weights.len())
                 .map(|k| slopes.margins(k))
@@ -103,29 +104,28 @@ impl Problem {
 
 /// The slopes of the Lagrangian at an optimum, as weights rise.
 struct Slopes<'a> {
-    cushioned: Cushioned<'a>,
+    cushioned: &'a Cushioned<'a>,
     weights: &'a [f64],
     /// By column, the sum of all terms.
     gains: &'a [f64],
     /// By column.
     charges: Vec<Vec<Charge>>,
+    /// Of the named limits, and of the ceilings under the cushion.
+    leeways: [Leeways; 2],
     // The rest are by instrument.
     of_covariance: Vec<f64>,
     of_spreads: Vec<f64>,
     of_tracking: Vec<f64>,
-    /// By issuer.
-    is_held: Vec<bool>,
-    /// By issuer, if it has a ceiling.
-    ceiling_prices: Vec<Option<f64>>,
 }
 
 impl<'a> Slopes<'a> {
     fn new(
-        problem: &'a Problem,
+        cushioned: &'a Cushioned<'a>,
         weights: &'a [f64],
         duals: &'a Duals,
         spread_covariance: Option<&Curvature>,
     ) -> Self {
+        let problem = cushioned.problem;
         let slopes = |covariance: Option<&Curvature>, point: &[f64], price: f64| match covariance {
             Some(covariance) => covariance.times(point).iter().map(|c| -price * c).collect(),
             None => vec![0.0; point.len()],
@@ -133,12 +133,17 @@ impl<'a> Slopes<'a> {
         let benchmark = problem.benchmark.as_ref();
         let active = benchmark.map_or(weights.to_vec(), |benchmark| benchmark.active(weights));
         let of_benchmark = benchmark.map(|benchmark| &benchmark.covariance);
-        let cushion = problem.cushion.max(LEAST_CUSHION);
-        let cushioned = Cushioned::new(problem, Bounds::OnColumns, cushion);
+        let prices = Prices {
+            programme: &cushioned.layout.programme,
+            x: &cushioned.columns_for(weights),
+            multipliers: &duals.multipliers,
+            gains: &duals.gains,
+        };
         Self {
+            leeways: leeways(cushioned, prices),
             // The rows that are no rule tie the cushion's ceilings to the losses under them.
             charges: cushioned.layout.charges(&duals.multipliers, CUSHION),
-            ceiling_prices: cushioned.ceiling_prices(&duals.multipliers),
+
             cushioned,
             weights,
             gains: &duals.gains,
@@ -146,7 +151,6 @@ impl<'a> Slopes<'a> {
             of_covariance: slopes(problem.covariance.as_ref(), weights, problem.risk_aversion),
             of_spreads: slopes(spread_covariance, weights, problem.risk_aversion),
             of_tracking: slopes(of_benchmark, &active, duals.tracking_price),
-            is_held: problem.held_issuers(weights),
         }
     }
 
@@ -159,8 +163,8 @@ impl<'a> Slopes<'a> {
             let long = || self.first_unit(instrument, &above, 1.0);
             let short = || self.first_unit(instrument, &below, -1.0);
             return Margins::NotHeld {
-                long: (position.upper.level > 0.0).then(long),
-                short: (position.lower.level < 0.0).then(short),
+                long: (position.upper.level > 0.0).then(long).flatten(),
+                short: (position.lower.level < 0.0).then(short).flatten(),
             };
         }
 
@@ -175,13 +179,18 @@ impl<'a> Slopes<'a> {
         Margins::Held(balanced.scaled(weight.signum()))
     }
 
-    /// In the piece that holds this weight.
-    fn at(&self, instrument: usize, weight: f64) -> Margin {
-        let problem = self.cushioned.problem;
+    /// That of the piece that holds this weight.
+    fn column(&self, instrument: usize, weight: f64) -> usize {
         let pieces = &self.cushioned.layout.pieces;
         let columns = pieces.columns(instrument);
         let is_below = |&column: &usize| pieces.all()[column].to < weight;
-        let column = columns.start + columns.filter(is_below).count();
+        columns.start + columns.filter(is_below).count()
+    }
+
+    /// In the piece that holds this weight.
+    fn at(&self, instrument: usize, weight: f64) -> Margin {
+        let problem = self.cushioned.problem;
+        let column = self.column(instrument, weight);
         let position = &problem.mandate.positions[instrument];
         let mut margin = Margin {
             earned: problem.yield_of(instrument, weight),
@@ -204,22 +213,30 @@ impl<'a> Slopes<'a> {
         margin
     }
 
-    /// `side` is one for a long unit and minus one for a short. Under a ceiling that is at zero the
-    /// multipliers are not unique, and the first unit that can lose pays the cushion's whole price.
-    fn first_unit(&self, instrument: usize, rising: &Margin, side: f64) -> Margin {
+    /// `side` is one for a long unit and minus one for a short. `None` if no yield would bring it
+    /// in.
+    fn first_unit(&self, instrument: usize, rising: &Margin, side: f64) -> Option<Margin> {
         let mut margin = rising.scaled(side);
-        let issuer = self.cushioned.problem.losses.instruments[instrument].issuer;
-        if !self.is_held[issuer]
-            && let Some(price) = self.ceiling_prices[issuer]
-        {
-            let rise = self.cushioned.ceiling_rise(instrument, side);
-            margin.limits.retain(|charge| &*charge.limit != CUSHION);
-            if price * rise != 0.0 {
-                margin.limits.push(Charge::fixed(CUSHION, -price * rise));
+        let column = self.column(instrument, side * AT_KINK);
+        for leeways in &self.leeways {
+            if let Some(charge) = leeways.further_charge(instrument, column, side) {
+                charge.add_to(&mut margin.limits);
             }
         }
-        margin
+        margin.total().is_finite().then_some(margin)
     }
+}
+
+fn leeways(cushioned: &Cushioned, prices: Prices) -> [Leeways; 2] {
+    let layout = &cushioned.layout;
+    let rules = layout.rules.iter().map(|rule| (rule.row, Charge::of(rule)));
+    let ceilings = cushioned
+        .ceiling_rows()
+        .map(|row| (row, Charge::fixed(CUSHION, 0.0)));
+    [
+        Leeways::new(layout, prices, rules),
+        Leeways::new(layout, prices, ceilings),
+    ]
 }
 
 /// The bound's price is what the other terms leave.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::conflict::ConflictingStatement;
-use super::layout::Layout;
+use super::layout::{Layout, Rule};
 use super::usage::Usage;
 
 /// A limit with a smaller price has no part in an optimum. Less is rounding in the gradient.
@@ -27,6 +27,14 @@ impl Charge {
             limit: limit.into(),
             amount,
             follows_spread: false,
+        }
+    }
+
+    /// In a rule's name, with no amount.
+    pub fn of(rule: &Rule) -> Self {
+        Self {
+            follows_spread: rule.follows_spread,
+            ..Self::fixed(&rule.name, 0.0)
         }
     }
 
@@ -63,9 +71,8 @@ impl Layout<'_> {
                 continue;
             }
             let per_unit = Charge {
-                limit: rule.map_or(other, |rule| &rule.name).into(),
                 amount: -multipliers[row],
-                follows_spread: rule.is_some_and(|rule| rule.follows_spread),
+                ..rule.map_or_else(|| Charge::fixed(other, 0.0), Charge::of)
             };
             for (column, coefficient) in self.programme.matrix.row(row) {
                 per_unit.scaled(coefficient).add_to(&mut by_column[column]);

@@ -168,7 +168,7 @@ impl<'a> SubsetSearch<'a> {
 mod tests {
     use super::*;
     use crate::limits::layout::Bounds;
-    use crate::limits::mandate::{Limit, Mandate, Measure, Side};
+    use crate::limits::mandate::{Limit, Mandate, Measure, Side, Weighting};
 
     #[test]
     fn a_slight_conflict_of_two_is_named_before_a_gross_one_of_three() {

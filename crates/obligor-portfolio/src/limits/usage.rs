@@ -6,6 +6,7 @@
 //! `tests/invest/seeded.rs` compares the prices with solving again under looser limits.
 
 use obligor_math::solver::{Optimum, Programme, Variable};
+use rayon::prelude::*;
 
 use super::layout::Layout;
 use super::mandate::Side;
@@ -228,7 +229,7 @@ impl<'a> Prices<'a> {
     }
 
     /// Whether a column is at neither of its bounds.
-    fn is_free(&self, column: usize) -> bool {
+    pub(super) fn is_free(&self, column: usize) -> bool {
         self.programme.columns[column].has_inside(self.x[column])
     }
 
@@ -275,14 +276,13 @@ impl<'a> Prices<'a> {
         let binding = limits
             .iter_mut()
             .filter(|limit| limit.usage.binds() && limit.usage.side != Side::Exactly);
-        for limit in binding.take(affordable) {
+        let mut repriced: Vec<&mut PricedLimit> = binding.take(affordable).collect();
+        repriced.par_iter_mut().for_each(|limit| {
             let loosened = limit.loosened_in(&small_step);
-            let solution = loosened.solve();
-            if solution.is_optimal() {
-                let gain = (-loosened.objective(&solution.x)).max(0.0);
-                limit.usage.shadow_price = gain / limit.usage.size;
+            if let Some(least_cost) = loosened.least_by_sifting(self.multipliers) {
+                limit.usage.shadow_price = (-least_cost).max(0.0) / limit.usage.size;
             }
-        }
+        });
     }
 }
 
@@ -290,7 +290,7 @@ impl<'a> Prices<'a> {
 mod tests {
     use super::*;
     use crate::limits::layout::Bounds;
-    use crate::limits::mandate::{Limit, Mandate, Measure};
+    use crate::limits::mandate::{Limit, Mandate, Measure, Weighting};
 
     fn cap(measure: Measure, members: Vec<usize>, level: f64) -> Limit {
         Limit {

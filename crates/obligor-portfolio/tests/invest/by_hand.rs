@@ -127,3 +127,30 @@ fn a_conflict_names_a_smallest_set_and_the_least_relaxations() {
     assert!(distance(&levels, &[0.25, 0.4]) < 1e-9);
     assert!(!conflict.together);
 }
+
+#[test]
+fn an_issuer_is_kept_to_the_side_that_pays_more_unless_a_bound_forces_the_other() {
+    let weights = |hazard: f64, cap_of_first: f64| {
+        let bonds = [0.01, 0.02].map(|yearly_yield| Bond::of(0).yielding(yearly_yield));
+        let mut problem = listed(&bonds, independent(&[hazard]));
+        problem.mandate = Mandate::boxed(2, -0.02, 0.03);
+        problem.mandate.positions[0].upper.level = cap_of_first;
+        problem.keep_to_one_side(&[0, 1]);
+        problem.solve(1e-9).unwrap().weights
+    };
+    assert!(distance(&weights(0.012, 0.03), &[0.0, 0.03]) < 1e-9);
+    assert!(distance(&weights(0.018, 0.03), &[-0.02, 0.0]) < 1e-9);
+    assert!(distance(&weights(0.012, -0.01), &[-0.02, 0.0]) < 1e-9);
+}
+
+#[test]
+fn a_limit_that_one_name_fills_is_priced_at_that_name_s_slope() {
+    let mut problem = listed(&[Bond::of(0).yielding(0.05)], independent(&[0.01]));
+    problem.mandate = Mandate::boxed(1, 0.0, 1.0);
+    problem
+        .mandate
+        .limits
+        .push(limit(Measure::Net, [0], Side::AtMost, 0.5));
+    let price = problem.solve(1e-9).unwrap().limits[0].shadow_price;
+    assert!((price - (0.05 - 0.01 / 0.5)).abs() < 1e-10, "{price}");
+}

@@ -2,8 +2,9 @@
 
 use obligor_math::solver::Curvature;
 use obligor_portfolio::invest::{Goal, Margin, Margins, Problem};
+use obligor_portfolio::limits::{Mandate, Measure, Side};
 
-use crate::problems::random_problem;
+use crate::problems::{Bond, independent, limit, listed, random_problem};
 
 const STEP: f64 = 1e-5;
 /// What a central difference over that step is good for.
@@ -78,6 +79,28 @@ fn the_terms_of_a_held_position_are_slopes_and_sum_to_zero() {
         compared > 500 && limited > 100,
         "{compared} compared, {limited} limited"
     );
+}
+
+/// Two bonds of one issuer, with one cap on each and on both together.
+fn first_unit_of_the_poorer(cap: f64) -> Option<Margin> {
+    let bonds = [0.03, 0.02].map(|yearly_yield| Bond::of(0).yielding(yearly_yield));
+    let mut problem = listed(&bonds, independent(&[0.005]));
+    problem.mandate = Mandate::boxed(2, 0.0, 0.03);
+    problem
+        .mandate
+        .limits
+        .push(limit(Measure::Net, 0..2, Side::AtMost, cap));
+    let portfolio = problem.solve(1e-10).unwrap();
+    let Margins::NotHeld { long, .. } = problem.margins(&portfolio, None).unwrap().remove(1) else {
+        panic!("it is held")
+    };
+    long
+}
+
+#[test]
+fn a_name_under_a_full_limit_must_push_another_out_and_under_a_limit_of_zero_cannot_enter() {
+    assert!((first_unit_of_the_poorer(0.03).unwrap().total() + 0.01).abs() < 1e-9);
+    assert!(first_unit_of_the_poorer(0.0).is_none());
 }
 
 #[test]

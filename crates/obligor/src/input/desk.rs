@@ -12,13 +12,14 @@ const PARTS: &[Part] = &[
     Part::new("max-weight", "3%"),
     Part::new("max-gross", "100%"),
     Part::new("bounds-on", "issuer"),
+    Part::new("issuer-sides", "one"),
     Part::new("join-subsidiaries", "on"),
 ];
 
 /// What `--help` says of it in a job that has every part.
 pub const OF_PORTFOLIOS: &str = "Stands for --spread-risk on --hazard-rule premium --max-spread \
     1000bp --max-quote-age 30 --min-weight=-2% --max-weight 3% --max-gross 100% --bounds-on issuer \
-    --join-subsidiaries on; any flag overrides its part";
+    --issuer-sides one --join-subsidiaries on; any flag overrides its part";
 
 /// The same in a job that only measures.
 pub const OF_MEASURES: &str = "Stands for --hazard-rule premium --join-subsidiaries on, as in \

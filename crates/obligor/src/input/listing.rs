@@ -31,7 +31,7 @@ impl Listing {
         } else {
             meanings::check_prices(&snapshot.table, notes);
         }
-        snapshot.table = self.related.join(&snapshot.table, files, notes)?;
+        self.related.join(&mut snapshot, files, notes)?;
         Ok(snapshot)
     }
 }

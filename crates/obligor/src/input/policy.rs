@@ -1,6 +1,7 @@
 //! An investor's preferences, which with a universe make a problem for `invest` or `backtest`.
 
-use obligor_portfolio::invest::{Goal, Problem};
+use obligor_math::solver::Curvature;
+use obligor_portfolio::invest::{self, Goal, Problem};
 use obligor_portfolio::limits::Mandate;
 
 use super::dependence::Shocks;
@@ -8,12 +9,14 @@ use super::diffusion::Diffusion;
 use super::history::SpreadHistory;
 use super::mandate::{DefaultBounds, Leverage};
 use super::random_recovery;
+use super::related;
 use super::snapshot::Spreads;
 use super::spread_risk::{self, Need, SpreadModel, Volatilities};
 use super::universe::Universe;
 use crate::error::Result;
 use crate::run::{Files, Notes};
-use crate::settings::{Form, Setting, values};
+use crate::settings::values::{self, Choices};
+use crate::settings::{Form, Setting};
 
 /// Where none is given, no name is short by more than this share of wealth,
 const USUAL_MIN_WEIGHT: f64 = -0.05;
@@ -24,6 +27,17 @@ const USUAL_MAX_WEIGHT: f64 = 0.1;
 const USUAL_CUSHION: f64 = 0.6;
 /// The same for the portfolio of least risk, which is fully invested and so can lose much more.
 const USUAL_CUSHION_AT_LEAST_RISK: f64 = 0.1;
+
+const COSTS_ARE_NOT_TRACKED: &str = "Trading costs are reported, but the least tracking error does \
+    not weigh them. To hold trading down, give --max-turnover.";
+const ISSUER_SIDES: Choices<IssuerSides> =
+    &[("both", IssuerSides::Both), ("one", IssuerSides::One)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum IssuerSides {
+    Both,
+    One,
+}
 
 #[derive(Clone, Debug)]
 pub struct Policy {
@@ -40,6 +54,7 @@ pub struct Policy {
     pub volatilities: Volatilities,
     /// Any other risk of a position apart from default.
     pub diffusion: Diffusion,
+    issuer_sides: Setting<IssuerSides>,
 }
 
 /// One date's instruments, with the models of their defaults and of their spreads.
@@ -82,6 +97,14 @@ impl Policy {
                 .default("off", values::on_or_off),
             volatilities: Volatilities::declare(form),
             diffusion: Diffusion::declare(form),
+            issuer_sides: form
+                .flag(invest::ISSUER_SIDES, "KIND")
+                .help(
+                    "Whether one issuer may be both long \
+    and short, which the model takes as riskless, or only on the side that pays more",
+                )
+                .under("Limits")
+                .choice("both", ISSUER_SIDES),
         }
     }
 
@@ -125,56 +148,27 @@ impl Policy {
             .model(&universe.snapshot, &universe.issuers, history, need, notes)
     }
 
-    /// The mandate's trading costs are per unit traded, and become yearly here.
+    /// The mandate's trading costs are per unit traded.
     pub fn problem(
         &self,
         goal: Goal,
-        Risks {
-            universe,
-            shocks,
-            spreads,
-        }: Risks,
+        risks: Risks,
         mut mandate: Mandate,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Problem> {
-        // The objective is a yearly rate, so a cost paid once is spread over the years held.
-        for position in &mut mandate.positions {
-            if position.trading_cost > 0.0 {
-                position.trading_cost /= self.holding_period.get();
-            }
-        }
-        if goal == Goal::Tracking
-            && mandate
-                .positions
-                .iter()
-                .any(|position| position.trading_cost > 0.0)
-        {
-            notes.warn(
-                "Trading costs are reported, but the least tracking error does not weigh \
-                them. To hold trading down, give --max-turnover.",
-            );
-        }
+        let universe = risks.universe;
+        self.make_costs_yearly(&mut mandate, goal, notes);
         let usual_cushion = match goal {
             Goal::Utility => USUAL_CUSHION,
             Goal::MinimumRisk => USUAL_CUSHION_AT_LEAST_RISK,
             Goal::Tracking => 0.0,
         };
-        let mut covariance = self
-            .diffusion
-            .covariance(&universe.snapshot, files, notes)?;
-        if let Some(model) = spreads.filter(|_| goal == Goal::Tracking || self.spread_risk.get()) {
-            let mut with_spreads = model.risk.covariance();
-            if let Some(diffusion) = &covariance {
-                with_spreads.add(1.0, diffusion);
-            }
-            covariance = Some(with_spreads);
-        }
-        Ok(Problem {
-            model: shocks.model.clone(),
+        let mut problem = Problem {
+            covariance: self.covariance(goal, risks, files, notes)?,
+            model: risks.shocks.model.clone(),
             losses: random_recovery::losses(universe)?,
             yields: universe.yields.clone(),
-            covariance,
             benchmark: None,
             mandate,
             cushion: self.cushion.or_assume(usual_cushion),
@@ -184,6 +178,54 @@ impl Policy {
                 self.risk_aversion.get()
             },
             goal,
-        })
+        };
+        if goal == Goal::Utility {
+            self.choose_sides(&mut problem, universe);
+        }
+        Ok(problem)
+    }
+
+    /// The objective is a yearly rate, so a cost paid once is spread over the years held.
+    fn make_costs_yearly(&self, mandate: &mut Mandate, goal: Goal, notes: &mut Notes) {
+        for position in &mut mandate.positions {
+            if position.trading_cost > 0.0 {
+                position.trading_cost /= self.holding_period.get();
+                if goal == Goal::Tracking {
+                    notes.warn(COSTS_ARE_NOT_TRACKED);
+                }
+            }
+        }
+    }
+
+    /// That of the returns apart from default, as far as the objective counts it.
+    fn covariance(
+        &self,
+        goal: Goal,
+        risks: Risks,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Option<Curvature>> {
+        let diffusion = self
+            .diffusion
+            .covariance(&risks.universe.snapshot, files, notes)?;
+        let counted = risks
+            .spreads
+            .filter(|_| goal == Goal::Tracking || self.spread_risk.get());
+        let Some(model) = counted else {
+            return Ok(diffusion);
+        };
+        let mut covariance = model.risk.covariance();
+        if let Some(diffusion) = &diffusion {
+            covariance.add(1.0, diffusion);
+        }
+        Ok(Some(covariance))
+    }
+
+    fn choose_sides(&self, problem: &mut Problem, universe: &Universe) {
+        for family in related::families(&universe.snapshot, &universe.issuers) {
+            if self.issuer_sides.get() == IssuerSides::One {
+                problem.keep_to_one_side(&family.rows);
+            }
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! A main table's rows on one date, and which of its names take part.
 
+use std::collections::HashMap;
+
 use obligor_credit::spread_risk::Sensitivity;
 use obligor_tables::{Date, Field, Header, Names, Panel, Table, long_form, name_key};
 
@@ -40,6 +42,8 @@ pub struct Snapshot {
     pub spreads: Spreads,
     /// Whether its rows are bonds, each with its own spread and duration.
     pub is_of_bonds: bool,
+    /// By issuer, the parent with which it shares its bounds but not its default.
+    pub parents: HashMap<String, String>,
 }
 
 /// What has been worked out of a row, beside its cells.
@@ -155,6 +159,7 @@ impl Snapshot {
             facts: vec![RowFacts::default(); table.len()],
             spreads: Spreads::Absent,
             is_of_bonds: false,
+            parents: HashMap::new(),
             table,
             names,
             date,

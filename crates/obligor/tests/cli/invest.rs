@@ -153,7 +153,7 @@ fn stochastic_gradients_report_their_exact_gap() {
     sandbox.refuses(
         2,
         "invest invest.toml --method sgd",
-        &["net(sector)", "exact"],
+        &["max-gross", "exact"],
     );
 }
 

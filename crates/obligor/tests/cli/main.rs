@@ -3,6 +3,7 @@
 mod allocate;
 mod cds;
 mod decisions;
+mod desk;
 mod docs;
 mod equity_credit;
 mod fund;

@@ -23,8 +23,9 @@ pub struct Certificate {
     pub gains: Vec<f64>,
     /// The optimum is at most this far above the point's value.
     pub gap: f64,
-    /// The gap with no column moving more than a unit and no help from curvature. It is linear in
-    /// the error of the point, where the gap can be quadratic.
+    /// The gap with no column moving more than a unit, and no help from curvature or implied
+    /// bounds. It is linear in the errors of the point and the multipliers, where the gap can be
+    /// quadratic in one and blind to the other.
     pub residual: f64,
 }
 
@@ -67,7 +68,10 @@ impl<'a> Region<'a> {
         }
         let rooms = self.rooms(x, &gains);
         let linear_rise = |column: usize| gains[column].abs() * rooms[column];
-        let unit_rise = |column: usize| gains[column].abs() * rooms[column].min(1.0);
+        let unit_rise = |column: usize| {
+            let room = room(&self.programme.columns[column], x[column], gains[column]);
+            gains[column].abs() * room.min(1.0)
+        };
 
         let auxiliary_columns = self.pieces.all().len()..x.len();
         let mut gap = slack_cost + auxiliary_columns.map(linear_rise).sum::<f64>();
@@ -91,21 +95,21 @@ impl<'a> Region<'a> {
     /// For each column, how far it can move in the direction of its gain.
     fn rooms(&self, x: &[f64], gains: &[f64]) -> Vec<f64> {
         let reach = REACH * largest(x).max(1.0);
-        let room = |column: usize| {
-            let bounds = &self.implied_bounds[column];
-            let room = if gains[column] > 0.0 {
-                bounds.upper - x[column]
-            } else {
-                x[column] - bounds.lower
-            };
-            if room.is_finite() {
-                room.max(0.0)
-            } else {
-                reach
-            }
+        let finite_room = |column: usize| {
+            let room = room(&self.implied_bounds[column], x[column], gains[column]);
+            if room.is_finite() { room } else { reach }
         };
-        (0..x.len()).map(room).collect()
+        (0..x.len()).map(finite_room).collect()
     }
+}
+
+fn room(bounds: &Variable, value: f64, gain: f64) -> f64 {
+    let room = if gain > 0.0 {
+        bounds.upper - value
+    } else {
+        value - bounds.lower
+    };
+    room.max(0.0)
 }
 
 /// The most of slope·t − curvature·t²/2. The curvature is known only within a unit, so a top that

@@ -189,11 +189,22 @@ impl<'a> Search<'a> {
             return;
         }
 
-        self.multipliers.fill(0.0);
+        self.forget_slack_multipliers();
         for (&row, &multiplier) in model.rows.iter().zip(&newton.multipliers) {
             self.multipliers[row] = multiplier;
         }
         self.line_search(&columns, &newton.x);
+    }
+
+    /// A row that a step leaves out keeps its multiplier while it binds. Its columns would
+    /// otherwise seem to gain, and be taken in only to find it again.
+    fn forget_slack_multipliers(&mut self) {
+        let Programme { rows, matrix, .. } = self.region.programme;
+        for (row, multiplier) in self.multipliers.iter_mut().enumerate() {
+            if *multiplier != 0.0 && rows[row].has_inside(matrix.dot(row, &self.x)) {
+                *multiplier = 0.0;
+            }
+        }
     }
 
     /// The programme for a step in these columns, which minimises minus the objective's

@@ -6,6 +6,7 @@ use super::bounds::DefaultBounds;
 use super::limits::Limits;
 use crate::error::Result;
 use crate::input::dependence::Issuers;
+use crate::input::related::{self, Family};
 use crate::input::snapshot::Snapshot;
 
 /// For each issuer that has several rows. The levels are those of the flags, or else the defaults.
@@ -20,14 +21,13 @@ pub(super) fn limits(
         (&settings.max_weight, defaults.max, Side::AtMost),
     ];
     let mut limits = Vec::new();
-    let named = issuers.names.iter().zip(&issuers.rows);
-    for (issuer, rows) in named.filter(|(_, rows)| rows.len() > 1) {
+    for Family { name, rows } in related::families(snapshot, &issuers) {
         for (setting, default, side) in ends {
             let level = setting.or_assume(default);
             // Each row's own bound already keeps a level that is not on its side of zero.
             if level.is_finite() && side.excess(0.0, level) < 0.0 {
                 limits.push(Limit {
-                    name: format!("{}: all of {issuer}", setting.name()),
+                    name: format!("{}: all of {name}", setting.name()),
                     source: setting.name().to_owned(),
                     measure: Measure::Net,
                     members: rows.clone(),

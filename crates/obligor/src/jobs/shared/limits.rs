@@ -1,5 +1,6 @@
 //! The table of limits, with what each allows, what is used of it, and its shadow price.
 
+use obligor_portfolio::invest::ISSUER_SIDES;
 use obligor_portfolio::limits::{FULLY_INVESTED, Usage};
 use obligor_report::{Report, Table, Unit};
 
@@ -60,6 +61,7 @@ fn rows_of_interest(usages: &[Usage]) -> Vec<usize> {
 
 /// The budget always binds, and that a name is not held shows in the positions.
 fn goes_without_saying(usage: &Usage) -> bool {
-    let is_not_held = usage.limit == 0.0 && usage.name.starts_with("min-weight: ");
+    let source = usage.name.split_once(": ").map(|(source, _)| source);
+    let is_not_held = usage.limit == 0.0 && matches!(source, Some("min-weight" | ISSUER_SIDES));
     usage.name == FULLY_INVESTED || is_not_held
 }

@@ -80,7 +80,20 @@ fn currencies_are_warned_of_where_there_is_money() {
     let sandbox = table(BANKS);
     sandbox.write("h.csv", "name,amount\nA,$30\nB,¥10\n");
     assert_warns(&sandbox.json(RISK), &["USD, JPY"]);
-    assert_no_warning(&table("name,Ccy,spread_5y_bp\nA,USD,50\nB,EUR,90\n").json("allocate t.csv"));
+}
+
+#[test]
+fn quotes_in_several_currencies_or_seniorities_are_warned_of() {
+    let sandbox = table("name,Ccy,Tier,spread_5y_bp\nA,USD,SNRFOR,50\nB,EUR,SUBLT2,90\n");
+    assert_warns(
+        &sandbox.json("allocate t.csv"),
+        &["several currencies (USD, EUR)"],
+    );
+    assert_warns(
+        &sandbox.json("allocate t.csv"),
+        &["several seniorities (SNRFOR, SUBLT2)"],
+    );
+    assert_no_warning(&sandbox.json("allocate t.csv --only Ccy=USD"));
 }
 
 #[test]
@@ -155,7 +168,8 @@ fn holdings_of_several_portfolios_are_not_summed() {
 
 #[test]
 fn facts_about_a_name_are_not_taken_for_limits() {
-    let text = "name,pd,Minority Interest,Mining,Max Drawdown,Tier 1 Cap Ratio,Type\nA,0.01,5,1,0.3,0.14,Computer Services\n";
+    let text = "name,pd,Minority Interest,Mining,Max Drawdown,Tier 1 Cap \
+        Ratio,Type\nA,0.01,5,1,0.3,0.14,Computer Services\n";
     assert_no_warning(&table(text).json("allocate t.csv"));
 }
 

@@ -11,8 +11,10 @@ use crate::solver::programme::Programme;
 
 /// Blocks are factored by plain loops, which beyond this size lose to the border's dense kernels.
 const LARGEST_BLOCK: usize = 48;
-/// In a border of rows: a row of up to this many entries, such as one name's pieces, stays local.
+/// In a border of rows: a row of up to this many entries, such as one name's pieces, stays local...
 const LONGEST_LOCAL_ROW: usize = 6;
+/// ...or, if that leaves a border larger than a block, one of up to this many, such as an issuer's.
+const LONGEST_GROUP_ROW: usize = 40;
 /// In a border of columns: one of up to this many, such as a scenario's excess loss, stays local.
 const LONGEST_LOCAL_COLUMN: usize = 2;
 /// A node of the other kind with more local neighbours than this would join many blocks into one.
@@ -28,13 +30,12 @@ pub struct Partition {
 impl Partition {
     pub fn of(programme: &Programme) -> Self {
         let graph = Graph::new(programme);
-        let by_rows = graph.partition(Kind::Row, LONGEST_LOCAL_ROW);
-        let by_columns = graph.partition(Kind::Column, LONGEST_LOCAL_COLUMN);
-        if graph.work(&by_rows) <= graph.work(&by_columns) {
-            by_rows
-        } else {
-            by_columns
+        let mut by_rows = graph.partition(Kind::Row, LONGEST_LOCAL_ROW);
+        if by_rows.border.len() > LARGEST_BLOCK {
+            by_rows = graph.cheaper(by_rows, graph.partition(Kind::Row, LONGEST_GROUP_ROW));
         }
+        let by_columns = graph.partition(Kind::Column, LONGEST_LOCAL_COLUMN);
+        graph.cheaper(by_rows, by_columns)
     }
 }
 
@@ -80,6 +81,14 @@ impl<'a> Graph<'a> {
             Kind::Column
         } else {
             Kind::Row
+        }
+    }
+
+    fn cheaper(&self, first: Partition, second: Partition) -> Partition {
+        if self.work(&first) <= self.work(&second) {
+            first
+        } else {
+            second
         }
     }
 

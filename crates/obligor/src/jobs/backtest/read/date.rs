@@ -124,7 +124,8 @@ impl DateReader<'_> {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Instruments> {
-        let snapshot = self.survivors(date, notes)?;
+        let mut snapshot = self.survivors(date, notes)?;
+        self.settings.related.join(&mut snapshot, files, notes)?;
         let instruments =
             Instruments::read(snapshot, &self.settings.market, self.needs(), files, notes)?;
         if instruments.curves.is_empty() {

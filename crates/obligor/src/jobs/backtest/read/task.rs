@@ -56,9 +56,6 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
     refuse_flags_of_invest(settings)?;
     let table = history::open_main(files, notes)?;
     warn_of_unused_money(settings, &table, notes)?;
-    let table = settings
-        .related
-        .join(&table.with_distinct_names()?, files, notes)?;
     let history = SpreadHistory::read(&table, None, files, notes)?;
 
     let events = match &settings.events {

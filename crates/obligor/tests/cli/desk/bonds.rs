@@ -1,0 +1,123 @@
+//! Bonds as the rows of `invest`, `risk` and `allocate`.
+
+use super::{BONDS, DTS, row};
+use crate::sandbox::{Sandbox, assert_close, column, noted, number};
+
+const FLAT_CURVE: &str = "tenor,rate_pct\n1,4\n30,4\n";
+
+/// Of a bond that pays 5 a year, each payment times its time to this power, at a rate of 5.5%.
+fn discounted(years: i32, power: i32) -> f64 {
+    let payment = |year: i32| if year == years { 105.0 } else { 5.0 };
+    (1..=years)
+        .map(|year| payment(year) * f64::from(year).powi(power) * (-0.055 * f64::from(year)).exp())
+        .sum()
+}
+
+#[test]
+fn a_price_gives_the_z_spread_and_its_duration() {
+    let bonds = format!(
+        "name,coupon_pct,maturity,price,weight\nA,5,3,{},0.5\nB,5,10,{},0.5\n",
+        discounted(3, 0),
+        discounted(10, 0)
+    );
+    let sandbox = Sandbox::new(&[("bonds.csv", &bonds), ("curve.csv", FLAT_CURVE)]);
+    for job in ["risk", "invest"] {
+        let result = sandbox.json(&format!("{job} bonds.csv --curve curve.csv"));
+        assert_close(&column(&result, "positions", "spread"), &[0.015; 2], 1e-10);
+        let durations = [3, 10].map(|years| discounted(years, 1) / discounted(years, 0));
+        assert_close(
+            &column(&result, "positions", "spread_duration"),
+            &durations,
+            1e-9,
+        );
+    }
+}
+
+#[test]
+fn a_yield_to_maturity_gives_its_excess_over_the_curve() {
+    let sandbox = Sandbox::new(&[
+        ("bonds.csv", "name,ytm_pct,duration\nA,5.5,3\n"),
+        ("curve.csv", FLAT_CURVE),
+    ]);
+    let result = sandbox.json("invest bonds.csv --curve curve.csv");
+    assert_close(&column(&result, "positions", "yield_long"), &[0.015], 1e-15);
+    assert_close(&column(&result, "positions", "hazard"), &[0.025], 1e-15);
+}
+
+#[test]
+fn each_bond_is_stressed_by_its_own_spread_and_duration() {
+    let result = Sandbox::new(&[("bonds.csv", BONDS)]).json("risk bonds.csv");
+    let losses = DTS
+        .iter()
+        .zip([0.4, 0.2, 0.3, 0.1])
+        .map(|(dts, weight)| weight * (1.0 - (-dts).exp()));
+    assert_close(
+        &column(&result, "stresses", "loss_at_once")[..1],
+        &[losses.sum()],
+        1e-15,
+    );
+}
+
+#[test]
+fn a_fund_s_holdings_are_read_as_published() {
+    let holdings = "Name,Sector,Asset Class,Market Value,Weight (%),ISIN,Price,Duration,YTM (%),\
+        Maturity,Coupon (%),Yield to Worst (%)
+ALDER BANK,Banking,Fixed Income,\"600,040\",60.00,XA0000000011,99.5,4.4,5.11,\"Jan 15, 2031\",5,5.02
+ALDER BANK,Banking,Fixed Income,\"299,960\",30.00,XA0000000022,97,7.7,5.40,\"Jan 15, 2036\",5,5.40
+USD CASH,Cash and/or Derivatives,Cash,\"100,000\",10.00,-,100,0,0,-,0,-
+";
+    let sandbox = Sandbox::new(&[("fund.csv", holdings), ("curve.csv", FLAT_CURVE)]);
+    let result = sandbox.json("risk fund.csv --curve curve.csv --as-of 2026-01-15");
+    assert_close(
+        &[number(&result["spread_duration"])],
+        &[0.60004 * 4.4 + 0.29996 * 7.7],
+        1e-12,
+    );
+    assert_eq!(
+        row(&result, "positions", "USD CASH")["left_out"],
+        "no credit risk, as cash"
+    );
+    assert!(noted(&result, "would replace that (1): XA0000000011"));
+    sandbox.refuses(2, "risk fund.csv --curve curve.csv", &["--as-of"]);
+}
+
+#[test]
+fn a_negative_spread_and_a_duration_of_zero_are_named_and_carry_no_spread_risk() {
+    let bonds = "name,oas_bp,spread_duration,weight\nA,-5,4,0.3\nB,80,0,0.3\nC,120,5,0.4\n";
+    let sandbox = Sandbox::new(&[("bonds.csv", bonds)]);
+    for command in ["risk bonds.csv", "invest bonds.csv --preset desk"] {
+        let result = sandbox.json(command);
+        assert_close(
+            &column(&result, "positions", "dts"),
+            &[0.0, 0.0, 0.06],
+            1e-15,
+        );
+        assert!(
+            noted(&result, "and the curve (1): A.") && noted(&result, "no spread risk (1): B.")
+        );
+    }
+}
+
+#[test]
+fn a_bond_with_no_duration_or_a_negative_one_is_refused_by_row() {
+    for cell in ["", "-3"] {
+        let bonds = format!("name,oas_bp,spread_duration\nA,100,4\nB,80,{cell}\n");
+        Sandbox::new(&[("bonds.csv", &bonds)]).refuses(
+            2,
+            "invest bonds.csv",
+            &["bonds.csv", "row 3"],
+        );
+    }
+}
+
+#[test]
+fn a_bare_spread_beside_a_duration_stays_a_cds_quote() {
+    let result = Sandbox::new(&[("cds.csv", "name,spread_bp,duration\nA,120,20\n")])
+        .json("invest cds.csv --rate 0");
+    let annuity = (1.0 - (-0.1f64).exp()) / 0.02;
+    assert_close(
+        &column(&result, "positions", "spread_duration"),
+        &[annuity],
+        1e-12,
+    );
+}

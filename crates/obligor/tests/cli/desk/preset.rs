@@ -1,0 +1,155 @@
+//! The premium rule, the screens, related names, and the preset that sets them.
+
+use serde_json::Value;
+
+use super::row;
+use crate::sandbox::{Sandbox, assert_close, noted, number, weights};
+
+const TICKERS: &str = "ticker,sector,spread_4y_bp,spread_5y_bp
+ALD,Banks,150,180
+ALD-Fin,Banks,140,190
+ALD-Sold,Energy,500,600
+BIR,Energy,100,120
+CED,Energy,1400,1500
+";
+
+fn figure(result: &Value, name: &str, key: &str) -> f64 {
+    number(&row(result, "positions", name)[key])
+}
+
+#[test]
+fn the_preset_equals_its_parts_and_any_flag_overrides_its_own() {
+    let sandbox = Sandbox::starter("invest");
+    let parts = "--spread-risk on --hazard-rule premium --max-spread 1000bp --min-weight=-2% \
+        --max-gross 100%";
+    for (flag, cap) in [("", "3%"), ("--max-weight 5%", "5%")] {
+        let preset = sandbox.json(&format!("invest universe.csv --preset desk {flag}"));
+        let typed = sandbox.json(&format!("invest universe.csv {parts} --max-weight {cap}"));
+        assert_eq!(weights(&preset), weights(&typed));
+        assert!(noted(&preset, "--preset set: spread-risk on"));
+    }
+}
+
+#[test]
+fn the_premium_rule_gives_its_hazard_and_a_wide_name_is_screened() {
+    let result = Sandbox::new(&[("cds.csv", TICKERS)]).json("invest cds.csv --preset desk");
+    assert_close(
+        &[figure(&result, "BIR", "hazard")],
+        &[0.02 * 0.02 / 0.05],
+        1e-15,
+    );
+    assert_eq!(
+        row(&result, "positions", "CED")["left_out"],
+        "a spread over --max-spread"
+    );
+}
+
+#[test]
+fn a_screened_holding_is_sold() {
+    let sandbox = Sandbox::new(&[
+        ("cds.csv", TICKERS),
+        ("held.csv", "name,weight\nCED,0.02\n"),
+    ]);
+    let result = sandbox.json("invest cds.csv --preset desk --holdings held.csv --amount 1000000");
+    assert_eq!(figure(&result, "CED", "weight"), 0.0);
+    assert_eq!(number(&row(&result, "trades", "CED")["nominal"]), 20_000.0);
+}
+
+#[test]
+fn a_subsidiary_shares_its_parent_s_bounds_and_its_default_unless_quoted_far_from_it() {
+    let result = Sandbox::new(&[("cds.csv", TICKERS)]).json("invest cds.csv --preset desk");
+    assert_eq!(row(&result, "positions", "ALD-Fin")["issuer"], "ALD");
+    assert_eq!(
+        figure(&result, "ALD-Fin", "hazard"),
+        figure(&result, "ALD", "hazard")
+    );
+    assert_close(
+        &[figure(&result, "ALD-Sold", "hazard")],
+        &[0.01 / 0.13],
+        1e-15,
+    );
+    assert!(noted(
+        &result,
+        "default apart. --issuers would join them (1): ALD-Sold"
+    ));
+    let family = &weights(&result)[..3];
+    assert_close(&[family.iter().sum()], &[0.03], 1e-12);
+    assert!(family.iter().all(|&weight| weight >= 0.0), "{family:?}");
+}
+
+#[test]
+fn a_pair_within_an_issuer_needs_asking_for() {
+    let result = Sandbox::new(&[("cds.csv", TICKERS)])
+        .json("invest cds.csv --preset desk --issuer-sides both");
+    assert!(figure(&result, "ALD", "weight") < 0.0);
+}
+
+#[test]
+fn a_file_of_issuers_acts_as_a_column_of_them() {
+    let with_column = "name,issuer,spread_5y_bp\nA,X,100\nB,X,300\nC,C,200\n";
+    let sandbox = Sandbox::new(&[
+        ("joined.csv", with_column),
+        ("apart.csv", "name,spread_5y_bp\nA,100\nB,300\nC,200\n"),
+        ("issuers.csv", "name,issuer\nA,X\nB,A\nD,X\n"),
+        ("others.csv", "name,issuer\nD,X\n"),
+    ]);
+    let listed = sandbox.json("invest apart.csv --preset desk --issuers issuers.csv");
+    assert_eq!(
+        listed["positions"],
+        sandbox.json("invest joined.csv --preset desk")["positions"]
+    );
+    assert!(noted(&listed, "not in apart.csv (1): D"));
+    sandbox.refuses(
+        2,
+        "invest apart.csv --issuers others.csv",
+        &["others.csv", "none of its names"],
+    );
+}
+
+#[test]
+fn a_quote_that_has_not_moved_for_the_given_days_is_left_out() {
+    let history = "date,name,spread_5y_bp
+2025-01-01,A,100
+2025-01-01,B,90
+2025-01-11,A,101
+2025-01-11,B,95
+2025-01-31,A,102
+2025-01-31,B,95
+";
+    let sandbox = Sandbox::new(&[("history.csv", history)]);
+    let is_left_out = |days: usize| {
+        let result = sandbox.json(&format!("invest history.csv --max-quote-age {days}"));
+        row(&result, "positions", "B")["left_out"].is_string()
+    };
+    assert!(is_left_out(20) && !is_left_out(21));
+}
+
+#[test]
+fn exclude_is_the_opposite_of_only() {
+    let sandbox = Sandbox::new(&[("cds.csv", TICKERS)]);
+    for job in ["invest", "allocate"] {
+        let positions =
+            |flag: &str| sandbox.json(&format!("{job} cds.csv {flag}"))["positions"].take();
+        assert_eq!(
+            positions("--exclude sector=Banks"),
+            positions("--only sector=Energy")
+        );
+    }
+    sandbox.refuses(
+        2,
+        "invest cds.csv --exclude sector=Bnaks",
+        &["--exclude", "Banks"],
+    );
+}
+
+#[test]
+fn a_rating_that_lags_its_market_is_named() {
+    let sandbox = Sandbox::new(&[
+        ("cds.csv", "name,rating,spread_5y_bp\nA,BB,200\nB,BB,2500\n"),
+        ("ratings.csv", "rating,pd_5y\nBB,0.07\n"),
+    ]);
+    assert!(noted(
+        &sandbox.json("invest cds.csv --ratings ratings.csv"),
+        "in place of --ratings (1): B."
+    ));
+}
