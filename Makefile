@@ -1,4 +1,4 @@
-.PHONY: test lint fuzz peers
+.PHONY: test lint fuzz peers peers-spread-risk
 
 ENVIRONMENT := target/python
 PEERS := target/peers
@@ -35,3 +35,9 @@ peers:
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet . skfolio riskfolio-lib pyportfolioopt cvxpy highspy
 	$(PEERS)/bin/python benchmarks/peers.py $(ARGS)
+
+peers-spread-risk:
+	cargo build --locked --release
+	python3 -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet cvxpy pandas
+	$(PEERS)/bin/python benchmarks/spread_risk.py target/release/obligor

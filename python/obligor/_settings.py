@@ -10,7 +10,7 @@ from obligor._result import Result
 
 Settings = list[tuple[str, object]]
 # Flags that are repeated as NAME=VALUE. Any other mapping is a table.
-PAIRS = ("column", "only", "default_probability")
+PAIRS = ("column", "only", "exclude", "default_probability")
 # Flags whose one value is a list.
 LISTS = ("hazard_coefficients",)
 

@@ -10,15 +10,29 @@ use crate::input::mandate::is_weighted;
 const ROUNDING: f64 = 1e-12;
 const MOST_BINDING_SHOWN: usize = 10;
 
-/// A column has one unit, so beside a weighted limit every level is shown as a plain number.
 pub fn add(report: &mut Report, usages: &[Usage], unit: Unit) {
-    let each = || usages.iter();
+    let binding: Vec<&Usage> = rows_of_interest(usages)
+        .into_iter()
+        .map(|row| &usages[row])
+        .collect();
+    report.view(table(&binding, unit).top(
+        "Binding limits, with the objective's gain per unit loosened",
+        &Vec::from_iter(0..binding.len()),
+        MOST_BINDING_SHOWN,
+        &["name", "used", "limit", "shadow_price"],
+    ));
+    report.tables.push(table(&Vec::from_iter(usages), unit));
+}
+
+/// A column has one unit, so beside a weighted limit every level is shown as a plain number.
+fn table(usages: &[&Usage], unit: Unit) -> Table {
+    let each = || usages.iter().copied();
     let unit = if each().any(|usage| is_weighted(&usage.name)) {
         Unit::Plain
     } else {
         unit
     };
-    let table = Table::new("limits", "Limits")
+    Table::new("limits", "Limits")
         .with("name", Unit::Text, each().map(|usage| &usage.name))
         .with("used", unit, each().map(used))
         .with("limit", unit, each().map(|usage| usage.limit))
@@ -27,14 +41,7 @@ pub fn add(report: &mut Report, usages: &[Usage], unit: Unit) {
             Unit::Plain,
             each().map(|usage| usage.shadow_price),
         )
-        .with("binding", Unit::Text, each().map(Usage::binds));
-    report.view(table.top(
-        "Binding limits, with the objective's gain per unit loosened",
-        &rows_of_interest(usages),
-        MOST_BINDING_SHOWN,
-        &["name", "used", "limit", "shadow_price"],
-    ));
-    report.tables.push(table);
+        .with("binding", Unit::Text, each().map(Usage::binds))
 }
 
 fn used(usage: &Usage) -> f64 {
