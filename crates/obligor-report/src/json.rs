@@ -1,48 +1,81 @@
 //! The whole result as JSON: facts as fields, and tables as arrays of rows.
 
-use serde_json::{Map, Value as Json};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::Value as Json;
 
 use crate::report::Report;
-use crate::table::{Column, Table, Value};
+use crate::table::{Table, Value};
 
 /// The version of the result format.
 pub const FORMAT: u32 = 1;
 
 /// The report as one indented object.
 pub fn render(report: &Report) -> String {
-    let mut fields = Map::new();
-    fields.insert("format".to_owned(), FORMAT.into());
-    fields.insert("job".to_owned(), report.job.as_str().into());
-    for fact in &report.facts {
-        fields.insert(fact.key.clone(), value(&fact.value));
-    }
-    for table in &report.tables {
-        fields.insert(table.key.clone(), rows(table));
-    }
-    fields.insert("notes".to_owned(), report.all_notes().collect());
-    fields.insert("settings".to_owned(), report.settings.clone().into());
-
-    escape_high_controls(format!("{:#}\n", Json::Object(fields)))
+    let json = serde_json::to_string_pretty(&Whole(report)).expect("every key is a text");
+    escape_high_controls(
+        json + "
+",
+    )
 }
 
 /// A value in full, with no unit applied.
 pub fn value(value: &Value) -> Json {
-    match value {
-        Value::Missing => Json::Null,
-        Value::Number(number) => (*number).into(),
-        Value::Count(count) => (*count).into(),
-        Value::Flag(flag) => (*flag).into(),
-        Value::Text(text) => text.as_str().into(),
-        Value::Table(table) => rows(table),
+    serde_json::to_value(Cell(value)).expect("every key is a text")
+}
+
+// These write straight from the report. A tree of JSON values took as long as a large solve.
+struct Whole<'a>(&'a Report);
+struct Rows<'a>(&'a Table);
+struct Row<'a> {
+    table: &'a Table,
+    row: usize,
+}
+struct Cell<'a>(&'a Value);
+
+impl Serialize for Whole<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(report) = self;
+        let mut fields = serializer.serialize_map(None)?;
+        fields.serialize_entry("format", &FORMAT)?;
+        fields.serialize_entry("job", &report.job)?;
+        for fact in &report.facts {
+            fields.serialize_entry(&fact.key, &Cell(&fact.value))?;
+        }
+        for table in &report.tables {
+            fields.serialize_entry(&table.key, &Rows(table))?;
+        }
+        fields.serialize_entry("notes", &Vec::from_iter(report.all_notes()))?;
+        fields.serialize_entry("settings", &report.settings)?;
+        fields.end()
     }
 }
 
-fn rows(table: &Table) -> Json {
-    let object = |row: usize| {
-        let field = |column: &Column| (column.key.clone(), value(&column.values[row]));
-        Json::Object(table.columns.iter().map(field).collect())
-    };
-    (0..table.height()).map(object).collect()
+impl Serialize for Rows<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(table) = *self;
+        serializer.collect_seq((0..table.height()).map(|row| Row { table, row }))
+    }
+}
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let columns = self.table.columns.iter();
+        serializer.collect_map(columns.map(|column| (&column.key, Cell(&column.values[self.row]))))
+    }
+}
+
+impl Serialize for Cell<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(value) = self;
+        match value {
+            Value::Missing => serializer.serialize_none(),
+            Value::Number(number) => number.serialize(serializer),
+            Value::Count(count) => count.serialize(serializer),
+            Value::Flag(flag) => flag.serialize(serializer),
+            Value::Text(text) => text.serialize(serializer),
+            Value::Table(table) => Rows(table).serialize(serializer),
+        }
+    }
 }
 
 /// JSON lets DEL and the C1 controls through, and a terminal acts on them.

@@ -4,6 +4,7 @@
 mod ascent;
 #[path = "../common/mod.rs"]
 mod common;
+mod desk;
 mod problems;
 
 use common::{Timed, arguments, best_of, held_count, on_threads, peak_memory};
@@ -84,6 +85,16 @@ fn large_problems() {
         ..at_mid
     };
     solve("the same, least risk", &least_risk, 1);
+    solve(
+        "10,000 names with spread risk",
+        &desk::with_spread_risk(LARGE),
+        3,
+    );
+    solve(
+        "tracking on 3,000 bonds of 400 issuers",
+        &desk::tracking(3000, 400),
+        3,
+    );
 }
 
 fn fitting() {

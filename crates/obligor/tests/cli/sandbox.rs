@@ -76,7 +76,11 @@ impl Sandbox {
     }
 
     pub fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+        let text = self.text(&format!("{line} --json"));
+        let result: Value = serde_json::from_str(&text).unwrap();
+        let line_count = format!("{result:#}").lines().count();
+        assert_eq!(line_count, text.lines().count(), "{line}: a key repeats");
+        result
     }
 
     pub fn refuses(&self, code: i32, line: &str, mentions: &[&str]) {
