@@ -12,10 +12,7 @@ pub const FORMAT: u32 = 1;
 /// The report as one indented object.
 pub fn render(report: &Report) -> String {
     let json = serde_json::to_string_pretty(&Whole(report)).expect("every key is a text");
-    escape_high_controls(
-        json + "
-",
-    )
+    escape_high_controls(json + "\n")
 }
 
 /// A value in full, with no unit applied.
@@ -36,7 +33,10 @@ impl Serialize for Whole<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(report) = self;
         let mut fields = serializer.serialize_map(None)?;
-        fields.serialize_entry("format", &FORMAT)?;
+        // `inspect` gives this key to the format of the file that it describes.
+        if report.facts.iter().all(|fact| fact.key != "format") {
+            fields.serialize_entry("format", &FORMAT)?;
+        }
         fields.serialize_entry("job", &report.job)?;
         for fact in &report.facts {
             fields.serialize_entry(&fact.key, &Cell(&fact.value))?;

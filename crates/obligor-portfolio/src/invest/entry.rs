@@ -3,8 +3,8 @@
 //! Up to that spread the optimum does not change, so it is where the margin of the name's first
 //! unit reaches zero. The name's whole curve is scaled, and with it move its yields, its hazard,
 //! its exposure to spreads and the limits on that exposure. Where the issuer is held through
-//! another instrument, or the name is in a benchmark that is tracked, a new spread moves the
-//! optimum too, and the result is right only to first order.
+//! another instrument, or a cap on the tracking error binds, a new spread moves the
+//! optimum too, and the result is only an estimate.
 //! `obligor/tests/cli/desk/reasons.rs` solves again at spreads on both sides of it.
 
 use obligor_credit::shocks::FirstUnitRisk;
@@ -12,7 +12,9 @@ use obligor_math::roots::bracketed;
 use rayon::prelude::*;
 
 use super::margins::{Margin, Margins};
+use super::portfolio::Portfolio;
 use super::problem::{Problem, Yields};
+use crate::limits::Follows;
 
 /// The search moves out from today's spread by this factor at a time, wider and tighter in turn...
 const SEARCH_FACTOR: f64 = 1.2;
@@ -26,6 +28,8 @@ pub struct Repriced {
     pub yields: Yields,
     /// Its issuer's, a year.
     pub hazard: f64,
+    /// Its spread, over today's.
+    pub spread_ratio: f64,
     /// Its duration times spread, over today's.
     pub dts_ratio: f64,
 }
@@ -38,6 +42,20 @@ pub struct BySide {
 }
 
 impl Problem {
+    /// By instrument, whether its entry is only an estimate: its issuer is held, or the tracking
+    /// error has a price.
+    pub fn rough_entries(&self, portfolio: &Portfolio) -> Vec<bool> {
+        let is_held = self.held_issuers(&portfolio.weights);
+        let is_tracked = portfolio
+            .duals
+            .as_ref()
+            .is_some_and(|duals| duals.tracking_price > 0.0);
+        let instruments = self.losses.instruments.iter();
+        instruments
+            .map(|loss| is_tracked || is_held[loss.issuer])
+            .collect()
+    }
+
     /// By instrument, the nearest multiple of its spreads at which it would start to be held.
     /// `reprice` takes an instrument and a multiple, and gives `None` if it has no spread to scale.
     pub fn entry_multiples(
@@ -98,18 +116,24 @@ impl<Slope: Fn(f64) -> f64> FirstUnit<'_, Slope> {
             -yields.short
         };
         let expected_loss = -self.side * repriced.hazard * self.loss;
-        let limits = margin.limits.iter().map(|charge| {
-            let ratio = if charge.follows_spread {
-                repriced.dts_ratio
-            } else {
-                1.0
-            };
-            ratio * charge.amount
-        });
+        let limits = margin
+            .limits
+            .iter()
+            .map(|charge| charge.amount * self.growth(charge.follows, repriced));
         let risks = self.default_risk(repriced.hazard)
             + margin.spread_risk * repriced.dts_ratio
             + margin.volatility;
         earned + expected_loss + risks + margin.trading_cost + limits.sum::<f64>()
+    }
+
+    fn growth(&self, figure: Follows, repriced: Repriced) -> f64 {
+        match figure {
+            Follows::Spread => repriced.spread_ratio,
+            Follows::SpreadDuration => repriced.dts_ratio / repriced.spread_ratio,
+            Follows::Dts => repriced.dts_ratio,
+            Follows::Hazard if self.hazard > 0.0 => repriced.hazard / self.hazard,
+            Follows::Hazard | Follows::Nothing => 1.0,
+        }
     }
 
     fn default_risk(&self, hazard: f64) -> f64 {

@@ -16,7 +16,7 @@ use super::benchmark::MAX_TRACKING_ERROR;
 use super::cushion::{CUSHION, Cushioned, LEAST_CUSHION};
 use super::portfolio::{Duals, Portfolio};
 use super::problem::{Goal, Problem};
-use crate::limits::{Bound, Bounds, Charge, Leeways, Prices};
+use crate::limits::{Bound, Bounds, Charge, Follows, Leeways, Prices};
 
 /// A weight this near a kink or a bound is at it. That is the rounding in a sum of its pieces.
 const AT_KINK: f64 = 1e-12;
@@ -59,6 +59,13 @@ impl Margin {
         self.trading_cost += scale * other.trading_cost;
         for charge in &other.limits {
             charge.scaled(scale).add_to(&mut self.limits);
+        }
+        self
+    }
+
+    fn with_each_limit_once(mut self) -> Self {
+        for charge in std::mem::take(&mut self.limits) {
+            Charge::fixed(&charge.limit, charge.amount).add_to(&mut self.limits);
         }
         self
     }
@@ -116,6 +123,7 @@ struct Slopes<'a> {
     of_covariance: Vec<f64>,
     of_spreads: Vec<f64>,
     of_tracking: Vec<f64>,
+    of_tracked_spreads: Vec<f64>,
 }
 
 impl<'a> Slopes<'a> {
@@ -151,6 +159,7 @@ impl<'a> Slopes<'a> {
             of_covariance: slopes(problem.covariance.as_ref(), weights, problem.risk_aversion),
             of_spreads: slopes(spread_covariance, weights, problem.risk_aversion),
             of_tracking: slopes(of_benchmark, &active, duals.tracking_price),
+            of_tracked_spreads: slopes(spread_covariance, &active, duals.tracking_price),
         }
     }
 
@@ -176,7 +185,20 @@ impl<'a> Slopes<'a> {
         } else {
             between(above, &below)
         };
-        Margins::Held(balanced.scaled(weight.signum()))
+        Margins::Held(balanced.scaled(weight.signum()).with_each_limit_once())
+    }
+
+    /// From spreads, and from defaults.
+    fn tracking_charges(&self, instrument: usize) -> [Charge; 2] {
+        let charge = |amount, follows| Charge {
+            follows,
+            ..Charge::fixed(MAX_TRACKING_ERROR, amount)
+        };
+        let of_spreads = self.of_tracked_spreads[instrument];
+        [
+            charge(of_spreads, Follows::Dts),
+            charge(self.of_tracking[instrument] - of_spreads, Follows::Hazard),
+        ]
     }
 
     /// That of the piece that holds this weight.
@@ -202,11 +224,7 @@ impl<'a> Slopes<'a> {
             limits: self.charges[column].clone(),
         };
         if self.of_tracking[instrument] != 0.0 {
-            margin.limits.push(Charge {
-                limit: MAX_TRACKING_ERROR.into(),
-                amount: self.of_tracking[instrument],
-                follows_spread: true,
-            });
+            margin.limits.extend(self.tracking_charges(instrument));
         }
         // The gain is the quadrature's slope plus the other terms, which spares integrating again.
         margin.default_risk = self.gains[column] - margin.total();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::conflict::ConflictingStatement;
 use super::layout::{Layout, Rule};
+use super::mandate::Follows;
 use super::usage::Usage;
 
 /// A limit with a smaller price has no part in an optimum. Less is rounding in the gradient.
@@ -16,8 +17,8 @@ pub struct Charge {
     pub limit: Arc<str>,
     /// Per unit of weight, in the objective's units. It is negative if the unit uses up room.
     pub amount: f64,
-    /// Whether it grows in proportion to the position's spread.
-    pub follows_spread: bool,
+    /// What it is in proportion to, as the position's spread moves.
+    pub follows: Follows,
 }
 
 impl Charge {
@@ -26,14 +27,14 @@ impl Charge {
         Self {
             limit: limit.into(),
             amount,
-            follows_spread: false,
+            follows: Follows::Nothing,
         }
     }
 
     /// In a rule's name, with no amount.
     pub fn of(rule: &Rule) -> Self {
         Self {
-            follows_spread: rule.follows_spread,
+            follows: rule.follows,
             ..Self::fixed(&rule.name, 0.0)
         }
     }
@@ -46,9 +47,11 @@ impl Charge {
         }
     }
 
-    /// Adds it to a list that has each limit once.
+    /// Adds it to a list that has each limit once for each figure that it follows.
     pub fn add_to(self, charges: &mut Vec<Self>) {
-        match charges.iter_mut().find(|known| known.limit == self.limit) {
+        let is_alike =
+            |known: &&mut Self| known.limit == self.limit && known.follows == self.follows;
+        match charges.iter_mut().find(is_alike) {
             Some(known) => known.amount += self.amount,
             None => charges.push(self),
         }

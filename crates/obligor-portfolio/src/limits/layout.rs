@@ -7,7 +7,7 @@
 use obligor_math::solver::{Piece, Pieces, Programme, Variable};
 
 use super::check::FULLY_INVESTED;
-use super::mandate::{Bound, Limit, Mandate, Measure, Position, Side};
+use super::mandate::{Bound, Follows, Limit, Mandate, Measure, Position, Side};
 
 /// How the bounds by name enter a programme.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +35,8 @@ pub struct Rule {
     pub row: usize,
     /// The figure's units in one of the row's, which keeps every row about as large as a weight.
     pub size: f64,
-    /// Whether a position's coefficient grows in proportion to its spread.
-    pub follows_spread: bool,
+    /// What a position's coefficient is in proportion to, as its spread moves.
+    pub follows: Follows,
 }
 
 impl Rule {
@@ -157,7 +157,7 @@ impl<'a> Layout<'a> {
             constant: 0.0,
             row: self.programme.rows.len(),
             size: 1.0,
-            follows_spread: false,
+            follows: Follows::Nothing,
         };
         self.add_rule(rule, self.pieces.entries([(name, 1.0)]).collect());
         if side == Side::AtLeast {
@@ -180,7 +180,7 @@ impl<'a> Layout<'a> {
             constant: limit.terms().map(at_zero).sum::<f64>() - weighting.benchmark,
             row: self.programme.rows.len(),
             size: weighting.size,
-            follows_spread: weighting.follows_spread,
+            follows: weighting.follows,
         };
 
         // A floor and a cap on one group share a row, so that equal ones make an equation.
@@ -247,7 +247,7 @@ impl<'a> Layout<'a> {
             constant,
             row: self.programme.rows.len(),
             size: 1.0,
-            follows_spread: false,
+            follows: Follows::Nothing,
         };
         self.add_rule(rule, entries);
     }

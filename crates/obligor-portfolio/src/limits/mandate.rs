@@ -68,6 +68,17 @@ impl Side {
     }
 }
 
+/// The figure of a position that some amount stays in proportion to, as its spread moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Follows {
+    Nothing,
+    Spread,
+    SpreadDuration,
+    /// The product of those two.
+    Dts,
+    Hazard,
+}
+
 /// What turns a group's measure into a weighted or an active figure.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Weighting {
@@ -77,8 +88,8 @@ pub struct Weighting {
     pub size: f64,
     /// The benchmark's figure, which is taken off the portfolio's.
     pub benchmark: f64,
-    /// Whether a member's coefficient grows in proportion to its spread.
-    pub follows_spread: bool,
+    /// What a member's coefficient is in proportion to, as its spread moves.
+    pub follows: Follows,
 }
 
 impl Default for Weighting {
@@ -88,7 +99,7 @@ impl Default for Weighting {
             coefficients: Vec::new(),
             size: 1.0,
             benchmark: 0.0,
-            follows_spread: false,
+            follows: Follows::Nothing,
         }
     }
 }

@@ -18,6 +18,6 @@ pub use check::{FULLY_INVESTED, LimitCheck, SUM_ROUNDING};
 pub use conflict::{Conflict, ConflictingStatement, Minimality, explain};
 pub use layout::{Bounds, Layout, Rule};
 pub use leeway::Leeways;
-pub use mandate::{Bound, Limit, Mandate, Measure, Position, Side, Weighting};
+pub use mandate::{Bound, Follows, Limit, Mandate, Measure, Position, Side, Weighting};
 pub use statements::Relaxation;
 pub use usage::{Prices, Usage};

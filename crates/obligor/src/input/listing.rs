@@ -1,6 +1,6 @@
 //! The main table of `invest`, `allocate` and `risk`, in any of its forms.
 
-use super::bond_spreads::BondForm;
+use super::bond_spreads::{self, BondForm};
 use super::meanings;
 use super::related::Related;
 use super::snapshot::Snapshot;
@@ -30,6 +30,7 @@ impl Listing {
             self.bonds.read(&mut snapshot, files, notes)?;
         } else {
             meanings::check_prices(&snapshot.table, notes);
+            bond_spreads::warn_of_unused_durations(&snapshot.table, notes)?;
         }
         self.related.join(&mut snapshot, files, notes)?;
         Ok(snapshot)

@@ -1,7 +1,9 @@
 //! Columns that no job reads, but that change what a table means. Each gets a warning where its
 //! cells show that it matters.
 
-use obligor_tables::{Header, Names, Table, column_key, header_words, is_name, listed, quoted};
+use obligor_tables::{
+    Field, Header, Names, Table, column_key, header_words, is_name, listed, quoted,
+};
 
 use super::quotes;
 use crate::run::{Files, Notes};
@@ -199,6 +201,20 @@ pub fn floating_rows(table: &Table) -> Vec<bool> {
         }
     }
     floats
+}
+
+/// The rows whose issuer ends in such as `(FXD-FRN)`, as a fund's holdings mark them.
+pub fn named_as_floating(table: &Table) -> obligor_tables::Result<Vec<usize>> {
+    let Some(column) = table.find(Field::ISSUER)? else {
+        return Ok(Vec::new());
+    };
+    let floats = |&row: &usize| {
+        let name = table.text(row, column);
+        name.split(|c: char| !c.is_alphanumeric())
+            .skip(1)
+            .any(|word| ["FRN", "FLT"].contains(&word))
+    };
+    Ok((0..table.len()).filter(floats).collect())
 }
 
 /// For a list of bonds. A firm's `defaulted` is read, and a `factor` may be a model's elsewhere.

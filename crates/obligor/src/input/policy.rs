@@ -30,6 +30,8 @@ const USUAL_CUSHION_AT_LEAST_RISK: f64 = 0.1;
 
 const COSTS_ARE_NOT_TRACKED: &str = "Trading costs are reported, but the least tracking error does \
     not weigh them. To hold trading down, give --max-turnover.";
+const SIDES_HELP: &str =
+    "Whether one issuer may be both long and short, which the model takes as riskless";
 const ISSUER_SIDES: Choices<IssuerSides> =
     &[("both", IssuerSides::Both), ("one", IssuerSides::One)];
 
@@ -99,10 +101,7 @@ impl Policy {
             diffusion: Diffusion::declare(form),
             issuer_sides: form
                 .flag(invest::ISSUER_SIDES, "KIND")
-                .help(
-                    "Whether one issuer may be both long \
-    and short, which the model takes as riskless, or only on the side that pays more",
-                )
+                .help(SIDES_HELP)
                 .under("Limits")
                 .choice("both", ISSUER_SIDES),
         }
@@ -122,8 +121,14 @@ impl Policy {
         }
     }
 
+    /// Whether the objective is to count the risk that spreads move. A tracking error always has
+    /// it.
+    pub fn counts_spread_risk(&self, goal: Goal) -> bool {
+        goal == Goal::Tracking || self.spread_risk.peek()
+    }
+
     /// `None` if the table has no spreads. `is_tracked` says that a tracking error is optimised or
-    /// capped, which counts spread risk unless the user has said otherwise.
+    /// capped.
     pub fn spread_model(
         &self,
         universe: &Universe,
@@ -132,15 +137,13 @@ impl Policy {
         notes: &mut Notes,
     ) -> Result<Option<SpreadModel>> {
         let has_none = matches!(universe.snapshot.spreads, Spreads::Absent);
-        let is_wanted = self.spread_risk.peek() || (is_tracked && !self.spread_risk.is_typed());
-        let need = if is_wanted && !(has_none && self.spread_risk.is_preset()) {
+        let is_wanted = self.spread_risk.peek() || is_tracked;
+        let is_demanded = self.spread_risk.peek() && self.spread_risk.is_typed();
+        let need = if is_demanded || (is_wanted && !has_none) {
             Need::Required
         } else {
             Need::Reported
         };
-        if self.spread_risk.is_typed() {
-            self.spread_risk.count_as_used();
-        }
         if is_wanted && has_none {
             notes.warn("The table has no spreads, so the risk that they move is left out.");
         }
@@ -164,7 +167,7 @@ impl Policy {
             Goal::MinimumRisk => USUAL_CUSHION_AT_LEAST_RISK,
             Goal::Tracking => 0.0,
         };
-        let mut problem = Problem {
+        Ok(Problem {
             covariance: self.covariance(goal, risks, files, notes)?,
             model: risks.shocks.model.clone(),
             losses: random_recovery::losses(universe)?,
@@ -178,11 +181,7 @@ impl Policy {
                 self.risk_aversion.get()
             },
             goal,
-        };
-        if goal == Goal::Utility {
-            self.choose_sides(&mut problem, universe);
-        }
-        Ok(problem)
+        })
     }
 
     /// The objective is a yearly rate, so a cost paid once is spread over the years held.
@@ -208,9 +207,12 @@ impl Policy {
         let diffusion = self
             .diffusion
             .covariance(&risks.universe.snapshot, files, notes)?;
-        let counted = risks
-            .spreads
-            .filter(|_| goal == Goal::Tracking || self.spread_risk.get());
+        if self.spread_risk.peek() == self.counts_spread_risk(goal)
+            && (risks.spreads.is_some() || self.spread_risk.is_typed())
+        {
+            self.spread_risk.count_as_used();
+        }
+        let counted = risks.spreads.filter(|_| self.counts_spread_risk(goal));
         let Some(model) = counted else {
             return Ok(diffusion);
         };
@@ -221,11 +223,15 @@ impl Policy {
         Ok(Some(covariance))
     }
 
-    fn choose_sides(&self, problem: &mut Problem, universe: &Universe) {
-        for family in related::families(&universe.snapshot, &universe.issuers) {
-            if self.issuer_sides.get() == IssuerSides::One {
-                problem.keep_to_one_side(&family.rows);
-            }
+    /// The groups of rows that are each to be held on one side, once the holdings are known.
+    pub fn one_sided(&self, goal: Goal, universe: &Universe) -> Vec<Vec<usize>> {
+        let families = related::families(&universe.snapshot, &universe.issuers);
+        if goal != Goal::Utility
+            || families.is_empty()
+            || self.issuer_sides.get() == IssuerSides::Both
+        {
+            return Vec::new();
         }
+        families.into_iter().map(|family| family.rows).collect()
     }
 }

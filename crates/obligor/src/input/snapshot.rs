@@ -37,6 +37,8 @@ pub struct Snapshot {
     pub excluded: Names,
     /// The table before any of its rows were left out.
     pub all_rows: Table,
+    /// The same before --only and --exclude, if they dropped any rows of a table that has no dates.
+    pub unfiltered: Option<Table>,
     /// By row.
     pub facts: Vec<RowFacts>,
     pub spreads: Spreads,
@@ -50,12 +52,25 @@ pub struct Snapshot {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RowFacts {
     pub sensitivity: Option<Sensitivity>,
+    /// A bond's, which it may have without a duration.
+    pub bond_spread: Option<f64>,
+    /// Whether that comes from the price of a bond that is about to mature.
+    pub is_near_maturity: bool,
+    /// Whether it failed a screen, and has stayed only to be sold or measured against.
+    pub is_screened: bool,
     /// A bond's, in interest rates.
     pub duration: Option<f64>,
     /// What a unit of a bond's nominal costs.
     pub unit_price: Option<f64>,
     /// In a dated table, when its quotes last moved.
     pub unchanged_since: Option<Date>,
+}
+
+impl RowFacts {
+    pub fn spread(&self) -> Option<f64> {
+        self.bond_spread
+            .or(self.sensitivity.map(|known| known.spread))
+    }
 }
 
 /// Whether the rows' facts have their sensitivities to spreads.
@@ -107,6 +122,7 @@ impl Snapshot {
             None => Self::undated(kept.clone(), files.as_of.peek())?,
         };
         if kept.len() < table.len() {
+            snapshot.unfiltered = table.date_column()?.is_none().then(|| table.clone());
             let column = table.name_column()?;
             snapshot.excluded = (0..table.len())
                 .map(|row| table.text(row, column))
@@ -156,6 +172,7 @@ impl Snapshot {
         Ok(Self {
             inputs: inputs.collect(),
             all_rows: table.clone(),
+            unfiltered: None,
             facts: vec![RowFacts::default(); table.len()],
             spreads: Spreads::Absent,
             is_of_bonds: false,
@@ -221,11 +238,7 @@ impl Snapshot {
         if let Spreads::Unreadable(fault) = &self.spreads {
             return Err(fault.clone());
         }
-        let spreads: Vec<_> = self
-            .facts
-            .iter()
-            .map(|facts| Some(facts.sensitivity?.spread))
-            .collect();
+        let spreads: Vec<_> = self.facts.iter().map(|facts| facts.bond_spread).collect();
         if let Some(row) =
             (0..spreads.len()).find(|&row| spreads[row].is_some() && recoveries[row] == 1.0)
         {

@@ -16,7 +16,8 @@ pub const HEADING: &str = "Spread risk";
 /// A spread that moves by more than this a year was probably written in percent.
 const GREATEST_VOLATILITY: f64 = 3.0;
 
-const RATES_ARE_HEDGED: &str =
+const RATES_OF_CONTRACTS: &str = "Interest-rate risk is taken as hedged.";
+const RATES_OF_BONDS: &str =
     "Interest-rate risk is taken as hedged. A limit on `sum(duration)` controls it.";
 
 /// Whether a run can do without the model.
@@ -93,7 +94,11 @@ impl Volatilities {
             }
             _ => self.stated_or_usual(),
         };
-        notes.note(RATES_ARE_HEDGED);
+        notes.note(if snapshot.is_of_bonds {
+            RATES_OF_BONDS
+        } else {
+            RATES_OF_CONTRACTS
+        });
         Ok(Some(SpreadModel {
             risk: SpreadRisk::new(&members, volatilities),
             volatilities,
@@ -183,12 +188,12 @@ fn sensitivities(
     if need == Need::Required
         && let Some(row) = gaps.next()
     {
-        let problem = "it has no spread, so it would seem to have no spread risk. Fill it in, or \
-            remove the row";
+        let problem = "it has no spread or no spread duration, so it would seem to have no spread \
+            risk. Fill it in, or remove the row";
         return Err(snapshot.table.row_fault(row, problem).into());
     }
     notes.warn_names(
-        "No spread, so no spread risk is counted",
+        "No spread or no spread duration, so no spread risk is counted",
         gaps.map(|row| &snapshot.names[row]),
     );
     Ok(Some(sensitivities))

@@ -25,7 +25,10 @@ use crate::error::{Result, bad_input};
 use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile};
 use payments::Payments;
-use stated::{OAS, SPREAD, SPREAD_DURATION, Stated};
+use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated};
+
+/// In years. Nearer than this, ten cents of a price are over 40 bp of spread.
+const NEAR_MATURITY: f64 = 0.25;
 
 /// The settings by which a bond's price becomes a spread.
 #[derive(Clone, Debug)]
@@ -64,18 +67,24 @@ impl BondForm {
     ) -> Result<()> {
         let table = snapshot.table.clone();
         snapshot.is_of_bonds = true;
-        if table.find_key("hazard")?.is_none() && !probabilities::has_column(&table)? {
+        let is_priced = self.curve.is_some() || !states_own_risks(&table)?;
+        if is_priced {
             snapshot.leave_out(
                 "no credit risk, as cash",
                 |row| !is_cash(&table, row),
                 notes,
             )?;
+            let has_matured = payments::have_matured(snapshot, files);
+            snapshot.leave_out("a maturity that has passed", |row| !has_matured[row], notes)?;
+        } else {
+            meanings::check_prices(&table, notes);
         }
         match self.measure(snapshot, files, notes) {
             Ok(bonds) => {
                 remarks::tell(&snapshot.table, &bonds, notes)?;
                 for (facts, bond) in snapshot.facts.iter_mut().zip(bonds) {
                     bond.add_to(facts);
+                    facts.unit_price = facts.unit_price.filter(|_| is_priced);
                 }
                 snapshot.spreads = Spreads::Measured;
             }
@@ -111,14 +120,20 @@ impl BondForm {
         let rows: Vec<usize> = (0..table.len()).filter(needs_payments).collect();
         let payments = Payments::read(snapshot, &rows, &self.conventions, files, notes)?;
         let reader = BondReader {
-            table,
             stated,
             floats,
             payments,
             curve,
         };
-        (0..table.len()).map(|row| reader.bond(row)).collect()
+        Ok((0..table.len()).map(|row| reader.bond(row)).collect())
     }
+}
+
+/// Such a table's spreads serve only for spread risk, and its rows stay as they are stated.
+fn states_own_risks(table: &Table) -> Result<bool> {
+    let mut keys = table.headers().iter().map(|header| header.key.as_str());
+    let has_own = keys.any(|key| ["hazard", "yield", "yieldlong"].contains(&key));
+    Ok(has_own || probabilities::has_column(table)?)
 }
 
 /// Whether the headers are those of bonds that state their spreads or their spread durations.
@@ -128,6 +143,20 @@ pub fn states_bond_spreads(table: &Table) -> Result<bool> {
     }
     let has_tenors = !table.tenor_columns(quotes::SPREAD_STEMS.mid)?.is_empty();
     Ok(!has_tenors && (table.has(OAS) || table.has(SPREAD) || !quotes::has_quotes(table)?))
+}
+
+/// For a table that is not read as bonds.
+pub fn warn_of_unused_durations(table: &Table, notes: &mut Notes) -> Result<()> {
+    if table.has(SPREAD)
+        && table.has(DURATION)
+        && table.tenor_columns(quotes::SPREAD_STEMS.mid)?.is_empty()
+    {
+        notes.warn(
+            "The spreads were taken for five-year CDS quotes, whatever the durations say. \
+            If the rows are bonds, head that column `spread_duration`.",
+        );
+    }
+    Ok(())
 }
 
 /// By row, as far as a table's columns give them, for a job that does not price its rows as
@@ -157,7 +186,8 @@ enum Source {
 
 /// One bond's figures.
 struct Measured {
-    /// `None` if it has no spread.
+    spread: Option<f64>,
+    /// `None` if it has no spread, or no duration.
     sensitivity: Option<Sensitivity>,
     source: Option<Source>,
     /// The table's, or else that of its payments.
@@ -168,6 +198,7 @@ struct Measured {
     takes_rate_duration: bool,
     floats: bool,
     is_beyond_curve: bool,
+    is_near_maturity: bool,
     /// Per 100 of nominal: dirty if its payments were worked out, and otherwise as quoted.
     price: Option<f64>,
 }
@@ -176,21 +207,22 @@ impl Measured {
     fn add_to(self, facts: &mut RowFacts) {
         facts.sensitivity = self.sensitivity;
         facts.duration = self.duration;
+        facts.bond_spread = self.spread;
+        facts.is_near_maturity = self.is_near_maturity;
         facts.unit_price = self.price.map(|price| price / 100.0);
     }
 }
 
 /// Everything that is known of a table's bonds. Lists are by row.
-struct BondReader<'a> {
-    table: &'a Table,
+struct BondReader {
     stated: Stated,
     floats: Vec<bool>,
     payments: Vec<Payments>,
     curve: Option<ZeroCurve>,
 }
 
-impl BondReader<'_> {
-    fn bond(&self, row: usize) -> Result<Measured> {
+impl BondReader {
+    fn bond(&self, row: usize) -> Measured {
         let stated = &self.stated;
         let payments = &self.payments[row];
         let curve = self.curve.as_ref();
@@ -203,21 +235,14 @@ impl BondReader<'_> {
         let spread_duration = stated.spread_durations[row]
             .or(rate_duration)
             .or(duration_to_maturity);
-        if spread.is_some() && spread_duration.is_none() {
-            let problem = if floats {
-                "it floats, so its duration is not that of its spread. Give its `spread_duration`, \
-                 or its price, coupon and maturity"
-            } else {
-                "it has no duration. Give its `spread_duration`, or its price, coupon and maturity"
-            };
-            return Err(self.table.row_fault(row, problem).into());
-        }
         let sensitivity = |(spread, spread_duration)| Sensitivity {
             spread,
             spread_duration,
         };
         let is_beyond = |curve: &ZeroCurve| payments.years > Some(curve.last_maturity());
-        Ok(Measured {
+        Measured {
+            spread,
+            is_near_maturity: source == Some(Source::Price) && payments.years < Some(NEAR_MATURITY),
             sensitivity: spread.zip(spread_duration).map(sensitivity),
             source,
             duration: stated.durations[row].or(duration_to_maturity.filter(|_| !floats)),
@@ -226,7 +251,7 @@ impl BondReader<'_> {
             floats,
             is_beyond_curve: source != Some(Source::Stated) && curve.is_some_and(is_beyond),
             price: payments.dirty_price().or(stated.prices[row]),
-        })
+        }
     }
 
     /// A bond that has matured has none, unless the table states one.

@@ -85,6 +85,31 @@ impl Payments {
     }
 }
 
+/// By row. A column of maturities that cannot be read shows none to have, and is refused later if
+/// it is needed.
+pub fn have_matured(snapshot: &Snapshot, files: &Files) -> Vec<bool> {
+    let mut has_matured = vec![false; snapshot.table.len()];
+    let all_rows: Vec<usize> = (0..has_matured.len()).collect();
+    let rows = with_maturities(&snapshot.table, &all_rows).unwrap_or_default();
+    let table = snapshot.table.select(rows.iter().copied());
+    let Ok(Some(column)) = table.find(MATURITY) else {
+        return has_matured;
+    };
+    for (row, when) in rows
+        .into_iter()
+        .zip(whens(&table, column, snapshot.date).unwrap_or_default())
+    {
+        has_matured[row] = match when {
+            When::Years(years) => years <= 0.0,
+            When::Date(date) => {
+                files.as_of.count_as_used();
+                snapshot.date >= Some(date)
+            }
+        };
+    }
+    has_matured
+}
+
 /// Those of the rows that are no perpetuals, and give a maturity.
 fn with_maturities(table: &Table, rows: &[usize]) -> Result<Vec<usize>> {
     if rows.is_empty() || !table.has(MATURITY) {

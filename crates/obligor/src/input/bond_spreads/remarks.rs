@@ -6,6 +6,7 @@ use obligor_tables::{Field, Table};
 use super::stated::YIELD_TO_MATURITY;
 use super::{Measured, Source};
 use crate::error::Result;
+use crate::input::meanings;
 use crate::run::Notes;
 
 const YIELD_TO_WORST: Field = Field("ytw", &["yieldtoworst"]);
@@ -48,6 +49,18 @@ pub(super) fn tell(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Resu
         "Bonds with a spread duration of zero, which keep their risk of default and have no spread \
          risk",
         sensitive(|bond| bond.spread_duration == 0.0),
+    );
+    notes.warn_names(
+        "Bonds with under three months to run, whose spreads are mostly the rounding \
+        of their prices, and do not set their issuers' hazards if longer bonds can",
+        names_where(&|bond| bond.is_near_maturity),
+    );
+    notes.note_names(
+        "Bonds whose issuers' names say that they float or will, and were taken at \
+        today's coupon and the table's duration",
+        meanings::named_as_floating(table)?
+            .into_iter()
+            .map(|row| table.row_label(row)),
     );
     tell_callable(table, bonds, notes)
 }

@@ -11,7 +11,7 @@ use crate::run::{Files, Notes};
 pub const SPREAD: Field = Field("spread", &["zspread"]);
 pub const OAS: Field = Field("oas", &["optionadjustedspread"]);
 pub const SPREAD_DURATION: Field = Field("spread_duration", &["spreaddur", "oasd"]);
-const DURATION: Field = Field(
+pub const DURATION: Field = Field(
     "duration",
     &[
         "effectiveduration",

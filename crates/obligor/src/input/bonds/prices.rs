@@ -29,6 +29,8 @@ const PLAIN: Field = Field(
 );
 const BID: Field = Field("bid", &["bidprice"]);
 const ASK: Field = Field("ask", &["askprice", "offer"]);
+/// No whole table of bonds has prices per 100 in this range.
+const PER_UNIT: std::ops::Range<f64> = 0.2..2.0;
 const POSSIBLE: Range = Range(f64::MIN_POSITIVE, 1e4);
 /// Days from maturity, a few cents are a large yield. A price this close to the sum of the
 /// payments, as a share, is accepted whatever its yield.
@@ -45,6 +47,17 @@ impl<'a> Prices<'a> {
         let clean = clean_prices(table, notes)?;
         if !dirty.exists() && !clean.exists() {
             lookalikes::PRICE.warn(table, notes);
+        }
+        for prices in [&dirty, &clean] {
+            if let Some(row) = prices.values.iter().position(Option::is_some)
+                && prices.given().all(|price| PER_UNIT.contains(&price))
+            {
+                return Err(prices.fault(
+                    row,
+                    "every price is near one, as if it were per unit of nominal. Give prices per \
+                    100",
+                ));
+            }
         }
         Ok(Self { dirty, clean })
     }

@@ -3,7 +3,8 @@
 //! A row's hazard comes from the first of these that it has: a probability, a hazard, a rating, a
 //! spread. An issuer's rows then give it one hazard between them.
 
-use obligor_credit::hazard::{self, Estimate, Source};
+use obligor_credit::hazard::{self, Estimate, Source, View};
+use obligor_credit::quotes::FIVE_YEARS;
 use obligor_tables::{Field, Table};
 
 use crate::error::Result;
@@ -106,9 +107,15 @@ impl Marginals {
                 (bond_spreads(snapshot, recoveries, notes)?, "spread")
             } else {
                 let conventions = Conventions::usual(recoveries.clone());
+                // The premium rule is for five-year spreads. Shorter ones are far tighter, and it
+                // would square that.
+                let (tenor, which) = match view {
+                    View::Premium { .. } => (FIVE_YEARS, "spread nearest five years"),
+                    View::Ratio(_) => (years, "spread nearest the horizon"),
+                };
                 (
-                    quotes::nearest_spreads(snapshot, years, &conventions, files, notes)?,
-                    "spread nearest the horizon",
+                    quotes::nearest_spreads(snapshot, tenor, &conventions, files, notes)?,
+                    which,
                 )
             };
             let by_spread: Vec<_> = spreads.iter().map(|spread| spread.map(implied)).collect();

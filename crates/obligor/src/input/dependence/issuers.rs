@@ -21,6 +21,8 @@ pub struct Issuers {
     pub rows: Vec<Vec<usize>>,
     /// Whether the rows are bonds, whose spreads rise with their maturities.
     pub(super) are_bonds: bool,
+    /// By row, whether its spread counts in the hazard only for want of another.
+    pub(super) is_last_resort: Vec<bool>,
 }
 
 impl Issuers {
@@ -41,6 +43,11 @@ impl Issuers {
             of_row: groups.of_row.into_iter().flatten().collect(),
             names: groups.names,
             are_bonds: snapshot.is_of_bonds,
+            is_last_resort: snapshot
+                .facts
+                .iter()
+                .map(|facts| facts.is_near_maturity || facts.is_screened)
+                .collect(),
         })
     }
 
@@ -86,8 +93,13 @@ impl Issuers {
     /// Each issuer's one hazard from its rows' estimates, if any has one.
     pub fn hazards(&self, estimates: &[Option<Estimate>], notes: &mut Notes) -> Vec<Option<f64>> {
         let pooled = |rows: &Vec<usize>| {
-            let own: Vec<Estimate> = rows.iter().filter_map(|&row| estimates[row]).collect();
-            IssuerHazard::new(&own)
+            let own = || rows.iter().filter_map(|&row| Some((row, estimates[row]?)));
+            let sound = own().filter(|(row, estimate)| {
+                estimate.source != Source::Spread || !self.is_last_resort[*row]
+            });
+            let sound: Vec<Estimate> = sound.map(|(_, estimate)| estimate).collect();
+            IssuerHazard::new(&sound)
+                .or_else(|| IssuerHazard::new(&Vec::from_iter(own().map(|(_, estimate)| estimate))))
         };
         let hazards: Vec<Option<IssuerHazard>> = self.rows.iter().map(pooled).collect();
 

@@ -50,7 +50,7 @@ impl SpreadHistory {
         let seen = &series[..series.partition_point(|point| point.date_index < end)];
         let last = seen.last()?;
         let last_date = self.panel.dates[last.date_index];
-        if until.is_some_and(|today| today > last_date) && !is_same(last.value, spread) {
+        if until.is_none_or(|today| today > last_date) && !is_same(last.value, spread) {
             return Some(0.0);
         }
         let first = seen

@@ -55,6 +55,11 @@ fn place_of(name: &str, snapshot: &Snapshot) -> std::result::Result<usize, Strin
              remove the holding",
             quoted(name)
         )),
+        None if snapshot.excluded.find(name).is_some() => Err(format!(
+            "{} is held, but --only or --exclude drops it. To sell it, keep its row with a \
+             max_weight of 0",
+            quoted(name)
+        )),
         None => find_name(&snapshot.names, &snapshot.table.source(), name),
     }
 }

@@ -79,7 +79,7 @@ pub fn read(
         .find(WEIGHT)?
         .is_some_and(|column| !sides::holds_sides(&table, column))
     {
-        return weights_in(&table, WEIGHT, snapshot);
+        return weights_in(&table, &table, WEIGHT, snapshot);
     }
     if !table.has(AMOUNT) {
         // `NAV` is a weight only as `% NAV`.
@@ -90,7 +90,7 @@ pub fn read(
                 "{message}\nFor holdings in money, it is `amount`."
             )));
         }
-        return weights_in(&table, EXPORTED_WEIGHT, snapshot);
+        return weights_in(&table, &table, EXPORTED_WEIGHT, snapshot);
     }
 
     let value = value.ok_or_else(|| {
@@ -121,12 +121,13 @@ pub fn read(
     Ok(weights)
 }
 
-/// A table's column of weights, in the order of the snapshot's rows.
-fn weights_in(table: &Table, field: Field, snapshot: &Snapshot) -> Result<Vec<f64>> {
+/// A table's column of weights, in the order of the snapshot's rows. The table is some rows of
+/// `whole`.
+fn weights_in(table: &Table, whole: &Table, field: Field, snapshot: &Snapshot) -> Result<Vec<f64>> {
     let weights = Numbers::rates(table, field, POSSIBLE_WEIGHTS, USUAL_WEIGHT)?;
     let mut weights = weights.not_summing_to_a_hundred()?.all()?;
     if snapshot.is_of_bonds {
-        weights = market_values::unrounded(table, weights)?;
+        weights = market_values::unrounded(table, whole, weights)?;
     }
     place(table, weights, snapshot)
 }
@@ -136,13 +137,14 @@ fn weights_in(table: &Table, field: Field, snapshot: &Snapshot) -> Result<Vec<f6
 pub fn of_main_table(snapshot: &Snapshot, value: Option<f64>) -> Result<Vec<f64>> {
     const OWN_WEIGHT: Field = Field("weight", &[]);
     let table = &snapshot.all_rows;
+    let whole = snapshot.unfiltered.as_ref().unwrap_or(table);
     if snapshot.is_of_bonds
         && !table.has(OWN_WEIGHT)
-        && let Some(shares) = market_values::shares(table, value)?
+        && let Some(shares) = market_values::shares(table, whole, value)?
     {
         return place(table, shares, snapshot);
     }
-    weights_in(table, OWN_WEIGHT, snapshot)
+    weights_in(table, whole, OWN_WEIGHT, snapshot)
 }
 
 /// Signs a table's sizes, and sums them by row of the snapshot.

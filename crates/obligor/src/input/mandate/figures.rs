@@ -1,15 +1,21 @@
 //! The figure that a weighted limit sums: a column of the table, or one that is derived.
 
 use obligor_credit::spread_risk::Sensitivity;
+use obligor_portfolio::limits::Follows;
 use obligor_report::Unit;
-use obligor_tables::{Error, Table, column_key, quoted};
+use obligor_tables::{Error, Table, column_key};
 
 use super::statement::Statement;
 use crate::error::Result;
 use crate::input::bond_spreads;
 use crate::input::columns::{Numbers, Range};
 use crate::input::snapshot::{Snapshot, Spreads};
+use crate::input::units::spreads;
 use crate::run::{Files, Notes};
+
+/// No book is this many times its wealth, so a level beyond it times every figure is in another
+/// unit.
+const GREATEST_LEVERAGE: f64 = 10.0;
 
 /// The figures that follow from a row's spread and its terms.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +34,15 @@ impl Derived {
             "spreadduration" => Some(Self::SpreadDuration),
             "duration" => Some(Self::Duration),
             _ => None,
+        }
+    }
+
+    fn follows(self) -> Follows {
+        match self {
+            Self::Dts => Follows::Dts,
+            Self::Spread => Follows::Spread,
+            Self::SpreadDuration => Follows::SpreadDuration,
+            Self::Duration => Follows::Nothing,
         }
     }
 
@@ -63,11 +78,11 @@ pub(super) struct Figures {
     values: Vec<Option<f64>>,
     /// `None` if they are derived.
     column: Option<usize>,
-    pub follows_spread: bool,
+    pub follows: Follows,
 }
 
 impl Figures {
-    /// The table's own column comes first, unless it is of spreads, whose unit has been settled.
+    /// The table's own column comes first.
     pub fn read(
         name: &str,
         statement: &Statement,
@@ -80,25 +95,55 @@ impl Figures {
         let column = table
             .find_key(&column_key(name))?
             .or(table.column_headed(name));
+        let is_of_spreads =
+            |column: usize| ["spread", "oas"].contains(&table.headers()[column].stem.as_str());
         let mut figures = Self {
             name: name.to_owned(),
             values: Vec::new(),
             column: None,
-            follows_spread: matches!(derived, Some(Derived::Dts | Derived::Spread)),
+            follows: derived.map_or(Follows::Nothing, Derived::follows),
         };
-        if let Some(derived) =
-            derived.filter(|&derived| column.is_none() || derived == Derived::Spread)
-        {
+        // A bare `spread` among CDS quotes means the five-year one, whichever tenor's column
+        // matches.
+        let is_by_tenor = |column: usize| table.headers()[column].tenor.is_some();
+        if let Some(derived) = derived.filter(|_| column.is_none_or(is_by_tenor)) {
             figures.values = derived.values(snapshot, files, notes)?;
         }
         if figures.given().next().is_none() {
             let column = column.ok_or_else(|| statement.fault(table.missing(name)))?;
-            figures.values = Numbers::at(table, "figure", Some(column), Range::ANY)?.values;
             figures.column = Some(column);
-            figures.follows_spread = false;
+            if is_of_spreads(column) {
+                figures.values = spreads::read(table, &[column], files, notes)?.remove(0);
+                figures.follows = Follows::Spread;
+            } else {
+                figures.values = Numbers::at(table, "figure", Some(column), Range::ANY)?.values;
+            }
         }
-        figures.tell_range(table, notes);
+        figures.tell_range(notes);
+        figures.check_level(statement, table, notes)?;
         Ok(figures)
+    }
+
+    /// A column in percent or basis points is read as fractions, and its limit may not have been.
+    fn check_level(&self, statement: &Statement, table: &Table, notes: &mut Notes) -> Result<()> {
+        let level = statement.level;
+        if level.value.abs() <= GREATEST_LEVERAGE * self.size() {
+            return Ok(());
+        }
+        let has_unit = self
+            .column
+            .is_some_and(|column| table.headers()[column].unit.is_some());
+        if level.is_bare && (has_unit || self.follows == Follows::Spread) {
+            let level = level.value;
+            return Err(statement.fault(format!(
+                "a bare level is a fraction. Write {level}bp or {level}%."
+            )));
+        }
+        notes.warn(format!(
+            "{}: the level is over {GREATEST_LEVERAGE} times every {}. Check its unit.",
+            statement.place, self.name
+        ));
+        Ok(())
     }
 
     fn given(&self) -> impl Iterator<Item = f64> {
@@ -131,14 +176,10 @@ impl Figures {
     }
 
     /// Shows the unit in which a level is to be given.
-    fn tell_range(&self, table: &Table, notes: &mut Notes) {
-        let origin = match self.column {
-            Some(column) => format!("column {}", quoted(&table.headers()[column].text)),
-            None => "the derived figure".to_owned(),
-        };
+    fn tell_range(&self, notes: &mut Notes) {
         if let Some(lowest) = self.given().reduce(f64::min) {
             notes.note(format!(
-                "Limits on {} are in the unit of {origin}, which runs from {} to {}.",
+                "As its limits read it, {} runs from {} to {}.",
                 self.name,
                 Unit::Plain.show(lowest),
                 Unit::Plain.show(self.given().fold(lowest, f64::max))

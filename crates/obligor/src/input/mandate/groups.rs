@@ -149,7 +149,7 @@ fn weighting(
             coefficients: figures.of_rows(members, statement, &rows.snapshot.table)?,
             size: figures.size(),
             benchmark: 0.0,
-            follows_spread: figures.follows_spread,
+            follows: figures.follows,
         },
         None => Weighting::default(),
     };

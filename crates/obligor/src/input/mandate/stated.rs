@@ -58,18 +58,8 @@ impl Limits {
         })
     }
 
-    /// The mandate for a snapshot's rows, with these default bounds.
-    pub fn read(
-        &self,
-        snapshot: &Snapshot,
-        defaults: DefaultBounds,
-        files: &mut Files,
-        notes: &mut Notes,
-    ) -> Result<Mandate> {
-        self.read_priced(snapshot, defaults, &[], files, notes)
-    }
-
-    /// The same, where a unit of nominal costs these prices.
+    /// The mandate for a snapshot's rows, with these default bounds, where a unit of nominal costs
+    /// these prices.
     pub fn read_priced(
         &self,
         snapshot: &Snapshot,
@@ -209,7 +199,12 @@ impl Stated<'_> {
         let bounds_on = &self.settings.bounds_on;
         if bounds_on.peek() == BoundsOn::Issuers {
             bounds_on.count_as_used();
-            limits.extend(by_issuer::limits(self.settings, snapshot, defaults)?);
+            limits.extend(by_issuer::limits(
+                self.settings,
+                snapshot,
+                &positions,
+                defaults,
+            )?);
         } else if bounds_on.is_typed() {
             bounds_on.count_as_used();
         }

@@ -1,6 +1,7 @@
 //! Joins related names under one issuer: by a file, and as Markit's tickers show them.
 
 mod listed;
+mod programmes;
 mod subsidiaries;
 mod trees;
 
@@ -30,7 +31,10 @@ impl Related {
                 .input_file(),
             joins_subsidiaries: form
                 .flag("join-subsidiaries", "on|off")
-                .help("Join a ticker written PARENT-Sub, as Markit writes them, to its parent")
+                .help(
+                    "Join a ticker written PARENT-Sub, as Markit writes them, to its parent, and \
+                    a name such as `X MTN` to X",
+                )
                 .under(HEADING)
                 .default("off", values::on_or_off),
         }
@@ -44,6 +48,17 @@ impl Related {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<()> {
+        let aliases = programmes::aliases(&snapshot.table)?;
+        let names = aliases.iter().map(|alias| &alias.name);
+        if self.joins_subsidiaries.peek() {
+            notes.note_names("Joined to the issuers whose names they extend", names);
+        } else {
+            notes.warn_names(
+                "These extend another issuer's name, and were kept apart from it. \
+                --join-subsidiaries on joins them",
+                names,
+            );
+        }
         if self.issuers.is_none() && !self.joins_subsidiaries.peek() {
             return Ok(());
         }
@@ -53,6 +68,9 @@ impl Related {
             listed::join(&mut trees, &listed, snapshot, notes)?;
         }
         if self.joins_subsidiaries.get() {
+            for alias in aliases {
+                trees.join(&alias.name, &alias.first);
+            }
             snapshot.parents = subsidiaries::join(&mut trees, snapshot, notes)?;
         }
         if trees.has_changed {

@@ -78,7 +78,13 @@ pub fn read(
         } else if matches!(view, View::Ratio(1.0)) {
             notes.note(NO_OWN_VIEW);
         }
-        implied = Some(Implied { view, hazards });
+        let is_bootstrapped = market.implied_hazard.peek() == ImpliedHazard::Bootstrap
+            && !instruments.curves.is_empty();
+        implied = Some(Implied {
+            view,
+            hazards,
+            is_bootstrapped,
+        });
     }
     let hazards = instruments.issuers.hazards(&estimates, notes);
     Ok(Hazards {

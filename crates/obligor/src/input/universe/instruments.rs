@@ -128,9 +128,13 @@ impl Instruments {
             return Ok(kept);
         }
         if failed.iter().all(Option::is_some) {
-            let problem = "no name passes --max-spread and --max-quote-age. Check their units, or \
-                loosen them";
+            let problem = "no name passes the screens. Check the units of --max-spread and \
+                --max-quote-age, or loosen them";
             return Err(self.snapshot.table.fault(problem).into());
+        }
+        self.warn_of_distressed_issuers(failed, notes);
+        for (facts, screen) in self.snapshot.facts.iter_mut().zip(failed) {
+            facts.is_screened = screen.is_some();
         }
         for screen in Screen::ALL {
             let fails = |row: usize| failed[row] == Some(screen);
@@ -154,6 +158,19 @@ impl Instruments {
             .filter_map(|&row| self.curves.get(row).cloned())
             .collect();
         Ok(kept)
+    }
+
+    fn warn_of_distressed_issuers(&self, failed: &[Option<Screen>], notes: &mut Notes) {
+        let is_split = |rows: &[usize]| {
+            rows.iter().any(|&row| failed[row] == Some(Screen::Spread))
+                && rows.iter().any(|&row| failed[row].is_none())
+        };
+        let named = self.issuers.names.iter().zip(&self.issuers.rows);
+        notes.warn_names(
+            "Issuers with some rows over --max-spread, whose other rows may be held at a hazard \
+             that ignores those",
+            named.filter_map(|(name, rows)| is_split(rows).then_some(name)),
+        );
     }
 
     /// The five-year quote of a row, if quotes are used.
@@ -184,5 +201,5 @@ fn leave_out_bonds_with_no_spread(snapshot: &mut Snapshot, notes: &mut Notes) ->
     }
     let facts = snapshot.facts.clone();
     let reason = "no spread, and no price or yield before its maturity to give one";
-    snapshot.leave_out(reason, |row| facts[row].sensitivity.is_some(), notes)
+    snapshot.leave_out(reason, |row| facts[row].spread().is_some(), notes)
 }

@@ -111,8 +111,7 @@ impl Universe {
 
     fn warn_of_all_in_yields(&self, notes: &mut Notes) {
         let rows = self.snapshot.facts.iter().zip(&self.yields);
-        let excesses =
-            rows.filter_map(|(facts, yields)| Some(yields.long - facts.sensitivity?.spread));
+        let excesses = rows.filter_map(|(facts, yields)| Some(yields.long - facts.spread()?));
         if self.snapshot.is_of_bonds && median(excesses.collect()) > Some(LEAST_RISK_FREE_RATE) {
             notes.warn(
                 "The column of yields is mostly over 1% above the spreads, but is taken as the \
@@ -127,7 +126,7 @@ fn spreads_as_yields(snapshot: &Snapshot) -> Vec<Yields> {
     let spreads = snapshot
         .facts
         .iter()
-        .map(|facts| facts.sensitivity.map_or(0.0, |bond| bond.spread));
+        .map(|facts| facts.spread().unwrap_or(0.0));
     spreads
         .map(|spread| Yields {
             long: spread,

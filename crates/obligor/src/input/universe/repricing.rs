@@ -30,6 +30,8 @@ pub struct RoundTrip {
 #[derive(Clone, Debug)]
 pub struct Implied {
     pub view: View,
+    /// Whether they are by the ISDA model, and so not in proportion to the spreads.
+    pub is_bootstrapped: bool,
     /// By row, if its issuer's hazard rests on it.
     pub hazards: Vec<Option<f64>>,
 }
@@ -47,11 +49,18 @@ impl Universe {
     }
 
     /// The row with its whole curve of spreads multiplied. `hazard` is its issuer's today. `None`
-    /// if it has no spread above zero, or its yields need the ISDA model.
+    /// if it has no spread above zero, or its yields or its hazard need the ISDA model.
     pub fn repriced(&self, row: usize, hazard: f64, multiple: f64) -> Option<Repriced> {
         let today = self.snapshot.facts[row]
             .sensitivity
             .filter(|today| today.spread > 0.0)?;
+        if self
+            .implied
+            .as_ref()
+            .is_some_and(|implied| implied.is_bootstrapped)
+        {
+            return None;
+        }
         let spread = multiple * today.spread;
         let dts_ratio = if self.snapshot.is_of_bonds {
             multiple
@@ -62,6 +71,7 @@ impl Universe {
         Some(Repriced {
             yields: self.yields_at(row, multiple, spread - today.spread)?,
             hazard: hazard + self.change_of_hazard(row, multiple),
+            spread_ratio: multiple,
             dts_ratio,
         })
     }
@@ -93,7 +103,7 @@ impl Universe {
 
     /// An issuer's hazard is the mean over its rows.
     fn change_of_hazard(&self, row: usize, multiple: f64) -> f64 {
-        let Some(Implied { view, hazards }) = &self.implied else {
+        let Some(Implied { view, hazards, .. }) = &self.implied else {
             return 0.0;
         };
         let siblings = self.issuers.rows[self.issuers.of_row[row]].iter();

@@ -21,16 +21,20 @@ const AT_SCREEN: f64 = 1e-12;
 pub enum Screen {
     Spread,
     QuoteAge,
+    NearMaturity,
 }
 
 impl Screen {
-    pub const ALL: [Self; 2] = [Self::Spread, Self::QuoteAge];
+    pub const ALL: [Self; 3] = [Self::Spread, Self::QuoteAge, Self::NearMaturity];
 
     /// Completes "Left out, with …".
     pub fn reason(self) -> &'static str {
         match self {
             Self::Spread => "a spread over --max-spread",
             Self::QuoteAge => "a quote that has not moved for --max-quote-age days",
+            Self::NearMaturity => {
+                "under three months to run, over which a price gives no yearly spread"
+            }
         }
     }
 }
@@ -73,6 +77,9 @@ impl Screens {
             return Err(fault.clone());
         }
         let of_row = |row: usize| {
+            if snapshot.facts[row].is_near_maturity {
+                return Some(Screen::NearMaturity);
+            }
             if self.is_too_wide(snapshot, row) {
                 return Some(Screen::Spread);
             }
@@ -83,10 +90,10 @@ impl Screens {
     }
 
     fn is_too_wide(&self, snapshot: &Snapshot, row: usize) -> bool {
-        let Some(sensitivity) = snapshot.facts[row].sensitivity else {
+        let Some(spread) = snapshot.facts[row].spread() else {
             return false;
         };
-        let is_over = |widest: f64| sensitivity.spread > widest * (1.0 + AT_SCREEN);
+        let is_over = |widest: f64| spread > widest * (1.0 + AT_SCREEN);
         self.max_spread.is_given() && self.max_spread.get().is_some_and(is_over)
     }
 
@@ -95,13 +102,8 @@ impl Screens {
             return false;
         }
         let facts = &snapshot.facts[row];
-        let by_history = || {
-            history?.days_unchanged(
-                &snapshot.names[row],
-                facts.sensitivity?.spread,
-                snapshot.date,
-            )
-        };
+        let by_history =
+            || history?.days_unchanged(&snapshot.names[row], facts.spread()?, snapshot.date);
         let by_table = || Some(days_between(facts.unchanged_since?, snapshot.date?));
         let Some(age) = by_history().or_else(by_table) else {
             return false;
@@ -113,8 +115,10 @@ impl Screens {
 }
 
 fn spread(text: &str) -> values::Parsed<f64> {
+    let is_bare = text.trim().parse::<f64>().is_ok();
+    let greatest = if is_bare { 1.0 } else { GREATEST_SPREAD };
     match values::bound(text)? {
-        spread if spread > 0.0 && (spread <= GREATEST_SPREAD || spread.is_infinite()) => Ok(spread),
+        spread if spread > 0.0 && (spread <= greatest || spread.is_infinite()) => Ok(spread),
         _ => Err(
             "write a spread above zero with its unit, such as 1000bp, or inf for no screen".into(),
         ),

@@ -57,10 +57,7 @@ impl Settings {
                 .input_file(),
             trade_from: form
                 .flag("trade-from", "START")
-                .help(
-                    "Solve each date afresh, or from the holdings of \
-    the date before with the cost of trading in the objective",
-                )
+                .help("Solve each date afresh, or from the holdings and with trading costs")
                 .choice("scratch", STARTS),
             policy: Policy::declare(form),
             market: Market::declare(form),

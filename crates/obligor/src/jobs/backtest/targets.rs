@@ -1,8 +1,6 @@
 //! Each strategy's targets on a date to trade.
 
-use std::borrow::Cow;
-
-use obligor_portfolio::limits::Mandate;
+use obligor_portfolio::limits::{Mandate, Measure};
 
 use super::period::{Target, Targets};
 use super::read::{Problems, Solvable};
@@ -37,19 +35,28 @@ fn weights(
     let names = &problems.names;
     let mut solvable = match strategy {
         Strategy::EqualWeights => return Ok(vec![1.0 / names.len() as f64; names.len()]),
-        Strategy::Invest => Cow::Borrowed(as_read(&problems.utility)?),
-        Strategy::MinimumRisk => Cow::Borrowed(as_read(&problems.least_risk)?),
-        Strategy::MeanVariance => Cow::Owned(mean_variance(as_read(&problems.utility)?)?),
+        Strategy::Invest => as_read(&problems.utility)?.clone(),
+        Strategy::MinimumRisk => as_read(&problems.least_risk)?.clone(),
+        Strategy::MeanVariance => mean_variance(as_read(&problems.utility)?)?,
     };
     if let Some(holdings) = holdings {
-        holdings.enter(&mut solvable.to_mut().problem.mandate, problems);
+        holdings.enter(&mut solvable.problem.mandate, problems);
+    }
+    for rows in &solvable.one_sided {
+        solvable.problem.keep_to_one_side(rows);
     }
     optimum(&solvable, names)
 }
 
 impl Holdings {
-    /// Each trade is charged what the account will charge for it.
+    /// Each trade is charged what the account will charge for it. A first book may be bought
+    /// whatever the limits on turnover.
     fn enter(&self, mandate: &mut Mandate, problems: &Problems) {
+        if self.weights.iter().all(|&weight| weight == 0.0) {
+            mandate
+                .limits
+                .retain(|limit| limit.measure != Measure::Turnover);
+        }
         for (position, &place) in mandate.positions.iter_mut().zip(&problems.mark_of_row) {
             let mark = &problems.marks[place];
             position.holding = self.weights[mark.name];
@@ -82,6 +89,7 @@ fn mean_variance(utility: &Solvable) -> Result<Solvable> {
         problem: problem
             .ok_or_else(|| bad_input("The default model has no mean-variance form."))?,
         tolerance: utility.tolerance,
+        one_sided: utility.one_sided.clone(),
     })
 }
 

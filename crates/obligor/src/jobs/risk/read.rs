@@ -11,7 +11,7 @@ use crate::error::{Fault, Result, bad_input};
 use crate::input::columns::{Groups, SECTOR, find_name};
 use crate::input::dependence::Issuers;
 use crate::input::history::SpreadHistory;
-use crate::input::snapshot::{Snapshot, Spreads};
+use crate::input::snapshot::{RowFacts, Snapshot, Spreads};
 use crate::input::spread_risk::{Need, SpreadModel};
 use crate::input::{holdings, sampling};
 use crate::run::{Files, Notes};
@@ -109,12 +109,11 @@ pub fn read(
 impl Task {
     /// By row, what it is marked as when spreads widen.
     pub fn markings(&self) -> Vec<Marking> {
-        let marking = |sensitivity| match sensitivity {
+        let marking = |facts: &RowFacts| match facts.sensitivity {
             Some(bond) if self.snapshot.is_of_bonds => Marking::Bond(bond),
-            quoted => Marking::Cds(quoted.map(|contract| contract.spread)),
+            _ => Marking::Cds(facts.spread()),
         };
-        let facts = self.snapshot.facts.iter();
-        facts.map(|facts| facts.sensitivity).map(marking).collect()
+        self.snapshot.facts.iter().map(marking).collect()
     }
 }
 
@@ -138,7 +137,7 @@ fn weights(
     Ok(weights)
 }
 
-/// CDS quotes that cannot be read stop the run, since the stress of spreads rests on them.
+/// Spreads that cannot be read stop the run, since the stress of spreads rests on them.
 fn spread_model(
     settings: &Settings,
     snapshot: &mut Snapshot,
@@ -147,9 +146,7 @@ fn spread_model(
     notes: &mut Notes,
 ) -> Result<Option<SpreadModel>> {
     settings.credits.measure_spreads(snapshot, files, notes)?;
-    if let Spreads::Unreadable(fault) = &snapshot.spreads
-        && !snapshot.is_of_bonds
-    {
+    if let Spreads::Unreadable(fault) = &snapshot.spreads {
         return Err(fault.clone());
     }
     let issuers = Issuers::read(snapshot)?;

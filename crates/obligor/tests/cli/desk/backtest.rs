@@ -102,3 +102,19 @@ fn halving_the_forecast_volatilities_doubles_the_risk_ratio() {
     };
     assert_close(&[ratio(0.2)], &[2.0 * ratio(0.4)], 1e-12);
 }
+
+#[test]
+fn a_limit_on_turnover_holds_after_the_first_book_is_bought() {
+    let sandbox = Sandbox::starter("fit-shocks");
+    let result = sandbox.json(&format!(
+        "{COMMAND} --trade-from holdings --max-turnover 1%"
+    ));
+    let turnover = number(&row(&result, "strategies", "min-risk")["turnover"]);
+    // One book, and twelve trades of 1% at most, in just under a year.
+    assert!((1.0..1.2).contains(&turnover), "{turnover}");
+    sandbox.refuses(
+        2,
+        &format!("{COMMAND} --max-turnover 1%"),
+        &["--trade-from holdings"],
+    );
+}

@@ -107,3 +107,25 @@ fn whatever_needs_a_benchmark_says_so() {
         );
     }
 }
+
+#[test]
+fn a_defaulted_name_leaves_the_benchmark() {
+    let result = Sandbox::new(&[("bonds.csv", BONDS)])
+        .json("invest bonds.csv --objective tracking --defaulted Alder");
+    assert_close(&weights(&result), &[0.0, 0.0, 0.5, 0.5], 1e-15);
+}
+
+#[test]
+fn a_limit_on_a_spread_reads_its_own_column_and_needs_a_unit() {
+    let sandbox = Sandbox::new(&[(
+        "bonds.csv",
+        "name,spread_bp,oas_bp,spread_duration\nA,300,100,3\n",
+    )]);
+    let command = "invest bonds.csv --hazard-ratio 0.1 --limit";
+    assert_close(
+        &weights(&sandbox.json(&format!("{command} sum(oas)<=5bp"))),
+        &[0.05],
+        1e-12,
+    );
+    sandbox.refuses(2, &format!("{command} sum(oas_bp)<=5"), &["5bp"]);
+}

@@ -104,7 +104,7 @@ fn a_bond_with_no_duration_or_a_negative_one_is_refused_by_row() {
         let bonds = format!("name,oas_bp,spread_duration\nA,100,4\nB,80,{cell}\n");
         Sandbox::new(&[("bonds.csv", &bonds)]).refuses(
             2,
-            "invest bonds.csv",
+            "invest bonds.csv --preset desk",
             &["bonds.csv", "row 3"],
         );
     }
@@ -120,4 +120,84 @@ fn a_bare_spread_beside_a_duration_stays_a_cds_quote() {
         &[annuity],
         1e-12,
     );
+}
+
+#[test]
+fn a_blank_duration_costs_only_its_own_row_s_spread_risk() {
+    let bonds = "name,oas_bp,spread_duration,weight\nA,100,4,0.5\nB,300,,0.5\n";
+    let result = Sandbox::new(&[("bonds.csv", bonds)]).json("risk bonds.csv");
+    assert_close(&[number(&result["dts"])], &[0.02], 1e-15);
+    assert_close(
+        &column(&result, "positions", "pd")[1..],
+        &[1.0 - (-0.05f64).exp()],
+        1e-12,
+    );
+    assert!(noted(&result, "no spread risk is counted (1): B."));
+}
+
+#[test]
+fn a_bond_about_to_mature_neither_sets_its_issuer_s_hazard_nor_is_bought() {
+    let bonds = format!(
+        "name,issuer,coupon_pct,maturity,price,weight\nA1,A,5,0.01,99.5,0.01\nA2,A,5,3,{},0.99\n",
+        discounted(3, 0)
+    );
+    let sandbox = Sandbox::new(&[("bonds.csv", &bonds), ("curve.csv", FLAT_CURVE)]);
+    let risk = sandbox.json("risk bonds.csv --curve curve.csv");
+    assert_close(
+        &column(&risk, "positions", "pd"),
+        &[1.0 - (-0.025f64).exp(); 2],
+        1e-9,
+    );
+    let invest = sandbox.json("invest bonds.csv --curve curve.csv");
+    assert!(row(&invest, "positions", "A1")["left_out"].is_string());
+}
+
+#[test]
+fn matured_bonds_and_prices_per_unit_do_not_pass() {
+    let sandbox = Sandbox::new(&[
+        (
+            "old.csv",
+            "name,oas_bp,spread_duration,maturity\nA,100,5,2020-01-01\nB,90,4,2031-01-01\n",
+        ),
+        (
+            "unit.csv",
+            "name,coupon_pct,maturity,price\nA,5,5,1.01\nB,4,4,0.98\n",
+        ),
+        ("curve.csv", FLAT_CURVE),
+    ]);
+    let result = sandbox.json("invest old.csv --as-of 2026-01-15");
+    assert_eq!(
+        row(&result, "positions", "A")["left_out"],
+        "a maturity that has passed"
+    );
+    sandbox.refuses(
+        2,
+        "invest unit.csv --curve curve.csv",
+        &["row 2", "per unit"],
+    );
+}
+
+#[test]
+fn a_filter_does_not_rescale_weights_by_market_value() {
+    let bonds = "name,sector,oas_bp,spread_duration,market_value\nA,X,100,5,25\nB,Y,90,4,75\n";
+    let result = Sandbox::new(&[("bonds.csv", bonds)]).json("risk bonds.csv --only sector=X");
+    assert_eq!(column(&result, "positions", "weight"), [0.25]);
+}
+
+#[test]
+fn a_programme_s_name_is_joined_to_its_issuer() {
+    let bonds = "name,isin,oas_bp,spread_duration\nALDER,XA1,100,5\nALDER,XA2,110,6\nALDER \
+        (FXD-FRN) MTN,XA3,120,5\n";
+    let sandbox = Sandbox::new(&[("bonds.csv", bonds)]);
+    assert_close(
+        &[number(
+            &sandbox.json("invest bonds.csv --preset desk")["net"],
+        )],
+        &[0.03],
+        1e-12,
+    );
+    assert!(noted(
+        &sandbox.json("invest bonds.csv"),
+        "--join-subsidiaries on joins them (1)"
+    ));
 }

@@ -153,3 +153,40 @@ fn a_rating_that_lags_its_market_is_named() {
         "in place of --ratings (1): B."
     ));
 }
+
+#[test]
+fn risk_under_the_preset_has_the_hazards_of_invest() {
+    let sandbox = Sandbox::new(&[(
+        "cds.csv",
+        "name,spread_1y_bp,spread_5y_bp,weight\nA,10,180,1\n",
+    )]);
+    let pd = figure(&sandbox.json("risk cds.csv --preset desk"), "A", "pd");
+    assert_close(&[pd], &[1.0 - (-0.015f64).exp()], 1e-12);
+}
+
+#[test]
+fn a_screened_row_does_not_move_its_issuer_s_hazard_by_being_held() {
+    let bonds = "name,issuer,oas_bp,spread_duration\nA1,A,1500,3\nA2,A,900,3\n";
+    let sandbox = Sandbox::new(&[
+        ("bonds.csv", bonds),
+        ("held.csv", "name,weight\nA1,0.0001\n"),
+    ]);
+    for flag in ["", "--holdings held.csv"] {
+        let result = sandbox.json(&format!("invest bonds.csv --preset desk {flag}"));
+        assert_close(&[figure(&result, "A2", "hazard")], &[0.125], 1e-15);
+        assert!(noted(&result, "at a hazard that ignores those (1): A."));
+    }
+}
+
+#[test]
+fn an_issuer_stays_on_the_side_that_is_held_and_within_its_rows_own_caps() {
+    let bonds = "name,issuer,hazard,oas_bp,spread_duration,max_weight\nA1,A,0.03,100,3,10%\n\
+        A2,A,0.03,110,3,10%\n";
+    let sandbox = Sandbox::new(&[
+        ("bonds.csv", bonds),
+        ("held.csv", "name,weight\nA1,0.04\nA2,0.04\n"),
+    ]);
+    let result =
+        sandbox.json("invest bonds.csv --preset desk --holdings held.csv --max-turnover 0");
+    assert_close(&weights(&result), &[0.04, 0.04], 1e-12);
+}

@@ -79,3 +79,27 @@ fn a_name_is_held_just_past_its_entry_spread_and_not_just_short_of_it() {
     }
     assert!(compared >= 4, "{compared} compared");
 }
+
+#[test]
+fn a_limit_s_charge_follows_its_own_figure_to_the_entry_spread() {
+    let table = |spread: f64| format!("name,spread_5y_bp\nA,{spread}\nB,400\n");
+    for limit in [
+        "sum(spread)<=10bp",
+        "sum(spread_5y_bp)<=10bp",
+        "sum(spread_duration)<=0.1",
+    ] {
+        let position_at = |spread: f64| {
+            let command = format!(
+                "invest cds.csv --preset desk --min-weight 0 --max-weight 50% --limit {limit}"
+            );
+            Sandbox::new(&[("cds.csv", &table(spread))]).json(&command)["positions"][0].take()
+        };
+        let weight_at = |spread: f64| number(&position_at(spread)["weight"]);
+
+        let entry = 1e4 * number(&position_at(900.0)["entry_spread_long"]);
+        assert!(
+            weight_at(entry * 0.995) > 0.0 && weight_at(entry * 1.005) == 0.0,
+            "{limit}: {entry}"
+        );
+    }
+}

@@ -9,13 +9,13 @@ use obligor_tables::Names;
 use super::task::Task;
 use crate::error::{Result, bad_input};
 use crate::input::dependence::Shocks;
-use crate::input::mandate::Limits;
+use crate::input::mandate::{Books, Limits};
 use crate::input::policy::{Policy, Risks};
 use crate::input::quotes::{FiveYearNames, Quoted, with_both_sides};
 use crate::input::snapshot::Snapshot;
 use crate::input::spread_risk::SpreadModel;
 use crate::input::universe::{Instruments, Needs, Universe};
-use crate::jobs::backtest::settings::Settings;
+use crate::jobs::backtest::settings::{Settings, TradeFrom};
 use crate::run::{Files, Notes};
 
 /// What is known on a date to trade.
@@ -38,6 +38,8 @@ pub struct Problems {
 pub struct Solvable {
     pub problem: Problem,
     pub tolerance: f64,
+    /// The groups of rows that are each held on one side.
+    pub one_sided: Vec<Vec<usize>>,
 }
 
 /// One date's instruments and their risks.
@@ -171,7 +173,15 @@ impl DateReader<'_> {
         let policy = &self.settings.policy;
         let universe = &models.universe;
         let limits = self.limits(goal, universe, notes);
-        let mandate = limits.read(&universe.snapshot, Policy::bounds(goal), files, notes)?;
+        let snapshot = &universe.snapshot;
+        let stated = limits.stated(files, notes)?;
+        let starts_from_holdings = self.task.trade_from == TradeFrom::Holdings;
+        let books = Books {
+            // They are entered once the dates before have been traded.
+            holdings: starts_from_holdings.then(|| vec![0.0; snapshot.names.len()]),
+            benchmark: stated.benchmark(snapshot, files, notes)?,
+        };
+        let mandate = stated.mandate(snapshot, Policy::bounds(goal), books, files, notes)?;
         let risks = Risks {
             universe,
             shocks: models.shocks.as_ref().map_err(Clone::clone)?,
@@ -180,6 +190,7 @@ impl DateReader<'_> {
         Ok(Solvable {
             problem: policy.problem(goal, risks, mandate, files, notes)?,
             tolerance: policy.tolerance.get(),
+            one_sided: policy.one_sided(goal, universe),
         })
     }
 

@@ -79,12 +79,17 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
 
 fn refuse_flags_of_invest(settings: &Settings) -> Result<()> {
     let limits = &settings.limits;
-    let starts_from_holdings = limits.holdings.is_some() || limits.max_turnover.is_given();
+    let starts_from_holdings = limits.holdings.is_some();
+    if limits.max_turnover.is_given() && settings.trade_from.peek() == TradeFrom::Scratch {
+        return Err(bad_input(
+            "--max-turnover needs each date to know its holdings. Give --trade-from holdings.",
+        ));
+    }
     let has_other_history = settings.dependence.history.is_some();
     if starts_from_holdings || limits.trading_cost.is_given() || has_other_history {
         return Err(bad_input(
             "A backtest starts from cash, pays --bid-ask and fits to its own table. Leave out \
-             --holdings, --max-turnover, --trading-cost and --history.",
+             --holdings, --trading-cost and --history.",
         ));
     }
     Ok(())

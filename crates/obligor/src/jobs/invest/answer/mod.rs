@@ -18,7 +18,7 @@ use crate::jobs::shared::roster::Roster;
 use crate::jobs::shared::spreads::{Sensitivities, SpreadFigures};
 use crate::jobs::shared::tracking::{Active, Tracking};
 use crate::jobs::shared::trades::Trades;
-pub use reasons::{Explanation, Reason};
+pub use reasons::{Entry, Explanation, Reason};
 
 pub struct Answer {
     pub goal: Goal,
@@ -34,8 +34,9 @@ pub struct Answer {
     pub amounts: Option<Amounts>,
     /// `None` if the table has no spreads.
     pub spreads: Option<SpreadFigures>,
-    /// Whether the objective counts the risk that spreads move, and whether any risk but default.
+    /// Whether the objective counts the risk that spreads move.
     pub counts_spread_risk: bool,
+    /// Whether it counts no risk but default.
     pub counts_only_defaults: bool,
     /// `None` if there is no benchmark.
     pub tracking: Option<Tracking>,

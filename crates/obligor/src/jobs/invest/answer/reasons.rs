@@ -21,8 +21,15 @@ impl Reason {
 #[derive(Clone)]
 pub enum Explanation {
     Held(Box<Reason>),
-    /// The spreads at which it would start to be held.
-    NotHeld(BySide),
+    NotHeld(Entry),
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    /// Those at which it would start to be held.
+    pub spreads: BySide,
+    /// Whether a new spread would move the rest of the portfolio first, so that they are estimates.
+    pub is_rough: bool,
 }
 
 /// By row. `None` unless the portfolio is proved to have the highest utility.
@@ -39,6 +46,7 @@ pub fn explain(task: &Task, portfolio: &Portfolio) -> Option<Vec<Explanation>> {
         None => entry_yields(&margins),
     };
 
+    let are_rough = problem.rough_entries(portfolio);
     let explanation = |(row, margins): (usize, Margins)| match margins {
         Margins::Held(margin) => {
             let carry = universe.carry(row);
@@ -49,7 +57,10 @@ pub fn explain(task: &Task, portfolio: &Portfolio) -> Option<Vec<Explanation>> {
             };
             Explanation::Held(Box::new(Reason { carry, margin }))
         }
-        Margins::NotHeld { .. } => Explanation::NotHeld(entries[row]),
+        Margins::NotHeld { .. } => Explanation::NotHeld(Entry {
+            spreads: entries[row],
+            is_rough: task.spreads.is_some() && are_rough[row],
+        }),
     };
     Some(margins.into_iter().enumerate().map(explanation).collect())
 }

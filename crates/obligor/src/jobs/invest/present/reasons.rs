@@ -4,7 +4,7 @@ use obligor_portfolio::invest::BySide;
 use obligor_portfolio::limits::Charge;
 use obligor_report::{Report, Table, Unit};
 
-use crate::jobs::invest::answer::{Explanation, Position, Reason};
+use crate::jobs::invest::answer::{Entry, Explanation, Position, Reason};
 use crate::jobs::shared::roster::Roster;
 
 const MOST_REASONS_SHOWN: usize = 10;
@@ -129,10 +129,10 @@ fn charge_table(held: &[Held]) -> Table {
     )
 }
 
-fn entry(position: &Position) -> BySide {
+fn entry(position: &Position) -> Entry {
     match position.explanation {
-        Some(Explanation::NotHeld(spreads)) => spreads,
-        _ => BySide::default(),
+        Some(Explanation::NotHeld(entry)) => entry,
+        _ => Entry::default(),
     }
 }
 
@@ -141,8 +141,9 @@ pub fn with_entries(table: Table, positions: &Roster<Position>) -> Table {
     let is_explained = positions
         .figures()
         .any(|position| position.explanation.is_some());
-    let longs = positions.column(|position| entry(position).long);
-    let shorts = positions.column(|position| entry(position).short);
+    let longs = positions.column(|position| entry(position).spreads.long);
+    let shorts = positions.column(|position| entry(position).spreads.short);
+    let are_rough = positions.column(|position| entry(position).is_rough);
     table
         .with_if(is_explained, "entry_spread_long", Unit::BasisPoints, longs)
         .with_if(
@@ -151,14 +152,22 @@ pub fn with_entries(table: Table, positions: &Roster<Position>) -> Table {
             Unit::BasisPoints,
             shorts,
         )
+        .with_if(is_explained, "entry_is_rough", Unit::Text, are_rough)
 }
 
-/// Shows the names whose spreads would have to move by the least share. `table` is of positions.
+/// Shows the names whose spreads would have to move by the least share, of those whose figure is
+/// not rough. `table` is of positions.
 pub fn show_nearest_entries(report: &mut Report, table: &Table, positions: &Roster<Position>) {
     let distance = |row: usize| {
         let position = positions.names[row].figures.as_ref()?;
         let spread = position.sensitivity?.spread;
-        let BySide { long, short } = entry(position);
+        let Entry {
+            spreads: BySide { long, short },
+            is_rough: false,
+        } = entry(position)
+        else {
+            return None;
+        };
         let distances = long
             .into_iter()
             .chain(short)

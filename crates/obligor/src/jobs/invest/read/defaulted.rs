@@ -7,7 +7,7 @@ use obligor_tables::Names;
 
 use crate::error::{Result, bad_input};
 use crate::input::columns::find_name;
-use crate::input::mandate::Limits;
+use crate::input::mandate::{Books, Limits};
 use crate::input::universe::Universe;
 use crate::run::Notes;
 
@@ -50,13 +50,16 @@ fn names_in<'a>(list: &'a str, known: &Names) -> Vec<&'a str> {
 /// names keep their model, since it has no memory (remark 2.7 of the Marshall-Olkin paper).
 pub fn restate(
     limits: &Limits,
-    holdings: Option<&mut Vec<f64>>,
+    books: &mut Books,
     universe: &Universe,
     has_defaulted: &[bool],
     notes: &mut Notes,
 ) -> Result<Limits> {
     let mut limits = limits.clone();
-    if let Some(holdings) = holdings {
+    if let Some(benchmark) = &mut books.benchmark {
+        restate_benchmark(benchmark, has_defaulted, notes);
+    }
+    if let Some(holdings) = &mut books.holdings {
         let wealth = wealth_after_defaults(holdings, &universe.recoveries, has_defaulted);
         tell_wealth(wealth, notes)?;
         holdings.iter_mut().for_each(|holding| *holding /= wealth);
@@ -65,6 +68,25 @@ pub fn restate(
             .with(limits.amount.peek().map(|amount| amount * wealth));
     }
     Ok(limits)
+}
+
+/// An index drops a defaulted name, and scales up the rest.
+fn restate_benchmark(weights: &mut [f64], has_defaulted: &[bool], notes: &mut Notes) {
+    let before: f64 = weights.iter().sum();
+    for (weight, _) in weights
+        .iter_mut()
+        .zip(has_defaulted)
+        .filter(|(_, is_gone)| **is_gone)
+    {
+        *weight = 0.0;
+    }
+    let left: f64 = weights.iter().sum();
+    if left != before && left > 0.0 {
+        weights
+            .iter_mut()
+            .for_each(|weight| *weight *= before / left);
+        notes.note("The defaulted names left the benchmark too, and the rest of it was scaled up.");
+    }
 }
 
 /// Closes the defaulted positions.

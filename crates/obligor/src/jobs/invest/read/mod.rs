@@ -2,6 +2,7 @@
 
 mod books;
 mod defaulted;
+mod market;
 
 use obligor_math::solver::Curvature;
 use obligor_portfolio::invest::sgd::{self, StepRule};
@@ -14,10 +15,11 @@ use crate::input::dealing::Dealing;
 use crate::input::dependence::Shocks;
 use crate::input::policy::{Policy, Risks};
 use crate::input::spread_risk::SpreadModel;
-use crate::input::universe::{Instruments, Needs, Screen, Universe};
+use crate::input::universe::{Screen, Universe};
 use crate::run::{Files, Notes};
 use crate::settings::Setting;
 use books::Screened;
+use market::Market;
 
 /// The problem, how to solve it, and the names and labels that go with its rows.
 pub struct Task {
@@ -52,50 +54,25 @@ pub fn read(
     notes: &mut Notes,
 ) -> Result<Task> {
     let goal = settings.objective.get();
-    let needs = Needs {
-        yields: goal == Goal::Utility,
-        hazards: settings.dependence.shocks.is_none(),
-    };
-    let Settings {
-        policy,
-        market,
-        dependence,
-        ..
-    } = settings;
-    let snapshot = settings.listing.read(files, notes)?;
-    let mut instruments = Instruments::read(snapshot, market, needs, files, notes)?;
-    let history = dependence.open_history(&instruments.snapshot, files, notes)?;
-    let history = history.as_ref();
+    let policy = &settings.policy;
     let stated = settings.limits.stated(files, notes)?;
-    let Screened { mut books, barred } =
-        books::screen(&mut instruments, settings, &stated, history, files, notes)?;
-    let universe = Universe::new(instruments, market, needs, files, notes)?;
-    let snapshot = &universe.snapshot;
-    let shocks = dependence.read(
-        snapshot,
-        &universe.issuers,
-        universe.hazards.clone(),
-        history,
-        files,
-        notes,
-    )?;
-    let cap = settings.max_tracking_error.get();
-    let spreads = policy.spread_model(
-        &universe,
-        history,
-        goal == Goal::Tracking || cap.is_some(),
-        notes,
-    )?;
+    let (market, Screened { mut books, barred }) = market::read(settings, &stated, files, notes)?;
+    let Market {
+        universe,
+        shocks,
+        spreads,
+    } = market;
 
     let has_defaulted = defaulted::rows(&universe, &settings.defaulted.get())?;
     let limits = defaulted::restate(
         &settings.limits,
-        books.holdings.as_mut(),
+        &mut books,
         &universe,
         &has_defaulted,
         notes,
     )?;
     let benchmark = books.benchmark.clone();
+    let snapshot = &universe.snapshot;
     let mut mandate =
         stated
             .under(&limits)
@@ -111,13 +88,16 @@ pub fn read(
         spreads: spreads.as_ref(),
     };
     let mut problem = policy.problem(goal, risks, mandate, files, notes)?;
-    let counts_spread_risk =
-        spreads.is_some() && (goal == Goal::Tracking || policy.spread_risk.peek());
+    let counts_spread_risk = spreads.is_some() && policy.counts_spread_risk(goal);
     problem.benchmark = benchmark.map(|weights| Benchmark {
         covariance: all_risks(&problem, spreads.as_ref().filter(|_| !counts_spread_risk)),
         weights,
-        cap,
+        cap: settings.max_tracking_error.get(),
     });
+    for rows in policy.one_sided(goal, &universe) {
+        problem.keep_to_one_side(&rows);
+    }
+
     Ok(Task {
         tolerance: policy.tolerance.get(),
         ascent: ascent(&settings.ascent, &problem, seed)?,
@@ -125,7 +105,7 @@ pub fn read(
         wealth: limits.amount.get(),
         holding_period: policy.holding_period.peek(),
         dealing: Dealing::read(&limits, &snapshot.table, notes)?,
-        max_spread: market.screens.max_spread.peek(),
+        max_spread: settings.market.screens.max_spread.peek(),
         sectors: Groups::read(&snapshot.table, SECTOR)?,
         problem,
         universe,
