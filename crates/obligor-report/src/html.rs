@@ -2,6 +2,7 @@
 
 use crate::chart::Chart;
 use crate::escape::escape_markup;
+use crate::long_list::LongList;
 use crate::report::Report;
 use crate::table::{Column, Table, Value};
 
@@ -45,10 +46,20 @@ fn opening(report: &Report) -> String {
 fn warnings(report: &Report) -> String {
     let mut html = String::new();
     for warning in &report.warnings {
-        let warning = escape_markup(warning);
-        html += &format!("<p class=\"warning\"><b>Warning.</b> {warning}</p>\n");
+        let warning = folded(warning);
+        html += &format!("<div class=\"warning\"><b>Warning.</b> {warning}</div>\n");
     }
     html
+}
+
+/// A note, with the end of a long list of names behind a click.
+fn folded(note: &str) -> String {
+    let Some(list) = LongList::cut(note) else {
+        return escape_markup(note).to_string();
+    };
+    let start = escape_markup(list.start);
+    let rest = escape_markup(list.rest);
+    format!("{start}, …<details><summary>The rest</summary>{rest}</details>")
 }
 
 fn facts(report: &Report) -> String {
@@ -73,7 +84,7 @@ fn views(report: &Report) -> String {
 }
 
 fn notes(report: &Report) -> String {
-    let item = |note: &String| format!("<li>{}</li>", escape_markup(note));
+    let item = |note: &String| format!("<li>{}</li>", folded(note));
     let items: String = report.notes.iter().map(item).collect();
     format!("<h2>Assumptions and notes</h2><ul>{items}</ul>\n")
 }

@@ -12,6 +12,7 @@ mod extract;
 mod flatten;
 pub mod html;
 pub mod json;
+mod long_list;
 mod report;
 mod table;
 pub mod terminal;

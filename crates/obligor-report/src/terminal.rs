@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::escape::clipped;
+use crate::long_list::LongList;
 use crate::report::Report;
 use crate::table::{Column, Table};
 
@@ -14,10 +15,6 @@ const LINE_WIDTH: usize = 110;
 const MOST_CELL_CHARACTERS: usize = 80;
 /// A fact wider than this is words rather than a figure, and then all are aligned to the left.
 const WIDEST_FIGURE: usize = 24;
-/// A note's list of names is shown whole up to this length, so that a cut always spares a few.
-const LONGEST_WHOLE_LIST: usize = 12;
-/// The names that a longer list keeps.
-const NAMES_KEPT: usize = 10;
 
 /// The headline, the warnings, the facts, the views and the notes.
 pub fn render(report: &Report) -> String {
@@ -88,18 +85,11 @@ fn wrapped(lead: &str, text: &str) -> String {
     lines + "\n"
 }
 
-/// A note or a warning that goes on to list many names, after `): `, keeps the first few.
 fn shortened(note: &str) -> String {
-    let Some(list_start) = note.find("): ") else {
-        return note.to_owned();
-    };
-    let (introduction, list) = note.split_at(list_start);
-    let names: Vec<&str> = list.split(", ").collect();
-    if names.len() <= LONGEST_WHOLE_LIST {
-        return note.to_owned();
+    match LongList::cut(note) {
+        Some(list) => format!("{}, … (--json lists all)", list.start),
+        None => note.to_owned(),
     }
-    let kept = names[..NAMES_KEPT].join(", ");
-    format!("{introduction}{kept}, … (--json lists all)")
 }
 
 #[derive(Clone, Copy)]

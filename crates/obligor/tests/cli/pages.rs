@@ -116,6 +116,16 @@ fn open_in_browser(sandbox: &Sandbox, page: &str) -> Output {
 }
 
 #[test]
+fn a_long_list_of_names_is_folded_and_none_is_lost() {
+    let rows: String = (1..=15).map(|row| format!("N{row},2000\n")).collect();
+    let sandbox = Sandbox::new(&[("a.csv", &format!("name,spread_5y_bp\nA,100\n{rows}"))]);
+    let summary = sandbox.text("invest a.csv --max-spread 1000bp --output r.html");
+    assert!(summary.contains("N10, …"), "{summary}");
+    let rest = "N10, …<details><summary>The rest</summary>N11, N12, N13, N14, N15.</details>";
+    assert!(sandbox.read("r.html").contains(rest));
+}
+
+#[test]
 fn every_report_opens_with_no_error_and_no_request() {
     if !has_browser() {
         return;
