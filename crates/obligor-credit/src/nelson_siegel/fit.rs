@@ -2,17 +2,20 @@
 //!
 //! A bond's error in price over its dollar duration stands in for its error in yield, which spares
 //! a root search at every step. The sum has several local minima, so bounded least squares runs
-//! from several starts. The best is then run on until it settles. The test below recovers known
-//! curves from their prices.
+//! from several starts, to which `valleys.rs` adds for Svensson's form. The best is then run on
+//! until it settles. The decays are bounded by the bonds' maturities, since a term that dies out
+//! before the first bond or has not begun by the last can be of any size. The tests below recover
+//! known curves from their prices.
 
 use obligor_math::fitting::{Minimum, Parameter, least_squares};
 use obligor_math::solver::Termination;
 
 use super::curve::ZeroCurve;
+use super::valleys;
 use crate::bond::{Bond, PricedBond};
 
-/// The range of each parameter, in the order of [`NAMES`](super::NAMES). They keep a few bonds from
-/// being fitted by huge terms that cancel.
+/// The widest range of each parameter, in the order of [`NAMES`](super::NAMES). They keep a few
+/// bonds from being fitted by huge terms that cancel.
 pub const BOUNDS: [Parameter; 6] = [LEVEL, SLOPE, HUMP, DECAY, HUMP, SECOND_DECAY];
 const LEVEL: Parameter = Parameter {
     lower: -0.05,
@@ -39,6 +42,11 @@ const SECOND_DECAY: Parameter = Parameter {
     upper: 30.0,
     scale: 1.0,
 };
+
+/// A hump peaks at this many times its decay.
+const PEAK_OF_HUMP: f64 = 1.8;
+/// A decay's range spans at least this factor, however close the maturities are.
+const NARROWEST_RANGE: f64 = 2.0;
 
 /// The best start is given this many more runs to settle. Svensson's form has long, flat valleys.
 const MOST_RUNS: usize = 100;
@@ -92,13 +100,74 @@ pub struct CurveFit {
     pub errors: Vec<f64>,
     /// Why the search stopped.
     pub termination: Termination,
+    /// The range that each parameter was kept in.
+    pub bounds: [Parameter; 6],
+    /// The maturities of the bonds. Outside them the curve is extrapolated.
+    pub span: Span,
+}
+
+/// The shortest and the longest maturity of some bonds, in years.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    /// The first.
+    pub shortest: f64,
+    /// The last.
+    pub longest: f64,
+}
+
+impl Span {
+    /// A time within this share of an end counts as covered by the bond there.
+    const LEEWAY: f64 = 0.1;
+
+    fn of(bonds: &[PricedBond]) -> Self {
+        let maturities = || bonds.iter().map(|priced| priced.bond.maturity());
+        Self {
+            shortest: maturities().fold(f64::INFINITY, f64::min),
+            longest: maturities().fold(0.0, f64::max),
+        }
+    }
+
+    /// Whether every bond matures well after this time.
+    pub fn starts_after(self, time: f64) -> bool {
+        (1.0 - Self::LEEWAY) * self.shortest > time
+    }
+
+    /// Whether every bond matures well before this time.
+    pub fn ends_before(self, time: f64) -> bool {
+        self.longest <= (1.0 - Self::LEEWAY) * time
+    }
+
+    /// No hump peaks before the first bond, and no decay is longer than the last.
+    fn bounds(self) -> [Parameter; 6] {
+        let narrowed = |widest: Parameter| {
+            let lower =
+                (self.shortest / PEAK_OF_HUMP).clamp(widest.lower, widest.upper / NARROWEST_RANGE);
+            let upper = self.longest.clamp(NARROWEST_RANGE * lower, widest.upper);
+            Parameter {
+                lower,
+                upper,
+                ..widest
+            }
+        };
+        let [level, slope, hump, decay, second_hump, second_decay] = BOUNDS;
+        [
+            level,
+            slope,
+            hump,
+            narrowed(decay),
+            second_hump,
+            narrowed(second_decay),
+        ]
+    }
 }
 
 impl CurveFit {
     /// `None` if there are no bonds, or if some price, in the market or on the curve, has no yield.
     pub fn new(bonds: &[PricedBond], form: CurveForm) -> Option<Self> {
         let targets: Vec<Target> = bonds.iter().map(Target::new).collect::<Option<_>>()?;
-        let best = minimise(&targets, form)?;
+        let span = Span::of(bonds);
+        let bounds = span.bounds();
+        let best = minimise(&targets, form, &bounds)?;
 
         let curve = ZeroCurve::from_parameters(&best.x);
         let errors = targets.iter().map(|target| target.yield_error(&curve));
@@ -106,16 +175,18 @@ impl CurveFit {
             curve,
             errors: errors.collect::<Option<_>>()?,
             termination: best.termination,
+            bounds,
+            span,
         })
     }
 }
 
 /// A bond that the curve should price.
-struct Target<'a> {
-    bond: &'a Bond,
+pub(super) struct Target<'a> {
+    pub bond: &'a Bond,
     dirty_price: f64,
-    market_yield: f64,
-    dollar_duration: f64,
+    pub market_yield: f64,
+    pub dollar_duration: f64,
 }
 
 impl<'a> Target<'a> {
@@ -140,16 +211,20 @@ impl<'a> Target<'a> {
     }
 }
 
-fn minimise(targets: &[Target], form: CurveForm) -> Option<Minimum> {
+fn minimise(targets: &[Target], form: CurveForm, bounds: &[Parameter; 6]) -> Option<Minimum> {
     let errors = |parameters: &[f64]| -> Vec<f64> {
         let curve = ZeroCurve::from_parameters(parameters);
         let error = |target: &Target| target.linear_yield_error(&curve);
         targets.iter().map(error).collect()
     };
     let count = form.parameter_count();
-    let run_from = |start: &[f64]| least_squares(&errors, &start[..count], &BOUNDS[..count]);
+    let run_from = |start: &[f64]| least_squares(&errors, &start[..count], &bounds[..count]);
 
-    let mut best = starts(targets, form)?
+    let mut starts = starts(targets, form)?;
+    if form == CurveForm::Svensson {
+        starts.extend(valleys::floors(targets, bounds));
+    }
+    let mut best = starts
         .iter()
         .map(|start| run_from(start))
         .filter(|run| run.value.is_finite())
@@ -179,6 +254,9 @@ fn starts(targets: &[Target], form: CurveForm) -> Option<Vec<[f64; 6]>> {
 
 #[cfg(test)]
 mod tests {
+    use obligor_math::random::Stream;
+    use obligor_math::statistics::root_mean_square;
+
     use super::*;
     use crate::bond::Maturity;
 
@@ -205,5 +283,31 @@ mod tests {
         let two_humps = ZeroCurve([0.05, -0.01, -0.03, 0.9, 0.02, 8.0]);
         assert_comes_back(one_hump, CurveForm::NelsonSiegel);
         assert_comes_back(two_humps, CurveForm::Svensson);
+    }
+
+    #[test]
+    fn random_curves_with_two_humps_are_fitted_to_a_fifth_of_a_basis_point() {
+        let mut stream = Stream::new(16, 0);
+        let mut draw = |low: f64, high: f64| stream.between(low, high);
+        let maturities = [
+            0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0,
+        ];
+        for _ in 0..40 {
+            let known = ZeroCurve([
+                draw(0.02, 0.06),
+                draw(-0.03, 0.02),
+                draw(-0.05, 0.05),
+                draw(0.5, 4.0),
+                draw(-0.05, 0.05),
+                draw(4.0, 15.0),
+            ]);
+            let bonds = maturities.map(|years| {
+                let bond = Bond::new(Maturity::Years(years), 0.04, 1);
+                let dirty_price = known.price(&bond);
+                PricedBond { bond, dirty_price }
+            });
+            let errors = CurveFit::new(&bonds, CurveForm::Svensson).unwrap().errors;
+            assert!(root_mean_square(errors.iter().copied()) < 2e-5, "{known:?}");
+        }
     }
 }

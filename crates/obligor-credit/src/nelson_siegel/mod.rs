@@ -3,6 +3,7 @@
 
 mod curve;
 mod fit;
+mod valleys;
 
 pub use curve::{NAMES, ZeroCurve};
-pub use fit::{BOUNDS, CurveFit, CurveForm};
+pub use fit::{BOUNDS, CurveFit, CurveForm, Span};

@@ -1,6 +1,6 @@
 //! Every figure that `fit curve` reports: each curve's parameters, zero rates and residuals.
 
-use obligor_credit::nelson_siegel::{BOUNDS, CurveFit, NAMES};
+use obligor_credit::nelson_siegel::{CurveFit, NAMES, Span};
 use obligor_math::solver::Termination;
 use obligor_math::statistics::root_mean_square;
 use obligor_tables::Date;
@@ -11,8 +11,6 @@ use crate::jobs::shared::status;
 
 /// Where zero rates are reported, in years.
 pub const TENORS: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
-/// A zero rate is reported only if some bond runs for this share of its tenor.
-const LEAST_COVER: f64 = 0.9;
 
 pub struct Answer {
     pub termination: Termination,
@@ -35,6 +33,8 @@ pub struct Curve {
     pub error: f64,
     /// Continuously compounded, at [`TENORS`]. `None` where no bond runs for nearly that long.
     pub zero_rates: [Option<f64>; TENORS.len()],
+    /// The maturities of its bonds.
+    pub span: Span,
     pub residuals: Vec<Residual>,
 }
 
@@ -69,12 +69,10 @@ impl Curve {
     fn new(market: &Market, fit: &CurveFit, parameter_count: usize) -> Self {
         let parameters = fit.curve.parameters()[..parameter_count].to_vec();
         let at_bound = (0..parameter_count)
-            .filter(|&place| BOUNDS[place].is_at_bound(parameters[place]))
+            .filter(|&place| fit.bounds[place].is_at_bound(parameters[place]))
             .map(|place| NAMES[place]);
 
-        let terms = market.bonds.iter().map(|priced| priced.bond.maturity());
-        let longest = terms.fold(0.0, f64::max);
-        let zero_rate = |tenor: f64| (longest > LEAST_COVER * tenor).then(|| fit.curve.zero(tenor));
+        let zero_rate = |tenor: f64| (!fit.span.ends_before(tenor)).then(|| fit.curve.zero(tenor));
         Self {
             issuer: market.issuer.clone(),
             date: market.date,
@@ -82,6 +80,7 @@ impl Curve {
             parameters,
             error: root_mean_square(fit.errors.iter().copied()),
             zero_rates: TENORS.map(zero_rate),
+            span: fit.span,
             residuals: residuals(market, fit),
         }
     }

@@ -4,6 +4,7 @@ use obligor_report::{Report, Table, Unit};
 
 use super::answer::{Answer, Curve, Residual, TENORS};
 use crate::input::yields::Quoting;
+use crate::jobs::shared::riskless_curve::LONGEST_GAP;
 use crate::jobs::shared::status;
 
 /// Sound prices fit far better than this, so it points to a wrong unit or convention.
@@ -22,6 +23,16 @@ pub fn present(answer: &Answer) -> Report {
     {
         let warning =
             "A curve misses its yields by over 50 bp. Check the units, prices and conventions.";
+        report.warnings.push(warning.to_owned());
+    }
+
+    if answer
+        .curves
+        .iter()
+        .any(|curve| curve.span.starts_after(LONGEST_GAP))
+    {
+        let warning = "A curve has no bond that matures within a year. Its rates under \
+            `extrapolated` follow from its form alone.";
         report.warnings.push(warning.to_owned());
     }
 
@@ -90,20 +101,47 @@ fn curve_table(answer: &Answer) -> Table {
             curves().map(|curve| curve.error),
         )
         .with("at_bound", Unit::Text, curves().map(at_bound))
+        .with(
+            "shortest",
+            Unit::Plain,
+            curves().map(|curve| curve.span.shortest),
+        )
+        .with(
+            "longest",
+            Unit::Plain,
+            curves().map(|curve| curve.span.longest),
+        )
 }
 
 fn zero_rate_table(curves: &[Curve]) -> Table {
     let mut table = with_issuer_and_date(Table::new("zero_rates", "Zero rates"), curves.iter());
     for (place, years) in TENORS.into_iter().enumerate() {
-        let key = if years < 1.0 {
-            format!("zero_{}m", 12.0 * years)
-        } else {
-            format!("zero_{years}y")
-        };
+        let key = format!("zero_{}", tenor_name(years));
         let rates = curves.iter().map(|curve| curve.zero_rates[place]);
         table = table.with(&key, Unit::Percent, rates);
     }
-    table
+    table.with(
+        "extrapolated",
+        Unit::Text,
+        curves.iter().map(extrapolated_tenors),
+    )
+}
+
+fn tenor_name(years: f64) -> String {
+    if years < 1.0 {
+        format!("{}m", 12.0 * years)
+    } else {
+        format!("{years}y")
+    }
+}
+
+/// Those before the curve's first bond. Past its last, no rate is given.
+fn extrapolated_tenors(curve: &Curve) -> Option<String> {
+    let early = TENORS
+        .into_iter()
+        .filter(|&years| curve.span.starts_after(years));
+    let names: Vec<String> = early.map(tenor_name).collect();
+    (!names.is_empty()).then(|| names.join(", "))
 }
 
 /// A row for every bond of every curve.
