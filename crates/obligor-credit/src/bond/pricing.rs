@@ -2,7 +2,7 @@
 
 use obligor_math::roots::bracketed;
 
-use super::schedule::{CashFlow, Coupon, Maturity, PAR, Schedule};
+use super::schedule::{CashFlow, Coupon, Dividend, Maturity, PAR};
 
 /// A spread is sought where spread × maturity is within this of zero. That scales the last payment
 /// by up to e^30, or 1e13: wider than any price needs, and far from overflow.
@@ -15,6 +15,17 @@ pub struct Bond {
     flows: Vec<CashFlow>,
     /// The dirty price less the clean price, per 100 of nominal.
     pub accrued: f64,
+    /// Whether its next coupon goes to the seller.
+    pub is_ex_dividend: bool,
+}
+
+/// An issuer's right to repay early.
+#[derive(Clone, Copy, Debug)]
+pub struct Call {
+    /// In years from settlement.
+    pub time: f64,
+    /// Clean, per 100 of nominal.
+    pub price: f64,
 }
 
 /// A bond with its price in the market.
@@ -30,22 +41,62 @@ impl Bond {
     /// `coupon` is a year's interest as a fraction, and `frequency` divides twelve. A bond issued
     /// within its current period has a short first coupon.
     pub fn new(maturity: Maturity, coupon: f64, frequency: u32) -> Self {
-        let coupon = Coupon {
-            rate: coupon,
-            frequency,
-        };
-        let Schedule {
-            mut coupons,
-            accrued,
-        } = coupon.schedule(maturity);
-        if let Some(last) = coupons.last_mut() {
+        Self::traded(&maturity, coupon, frequency, None)
+    }
+
+    /// The same, cum or ex dividend as stated, or else as its terms say.
+    pub fn traded(
+        maturity: &Maturity,
+        rate: f64,
+        frequency: u32,
+        dividend: Option<Dividend>,
+    ) -> Self {
+        let schedule = Coupon { rate, frequency }.schedule(maturity);
+        let is_ex_dividend = rate != 0.0 && dividend.unwrap_or(schedule.dividend) == Dividend::Ex;
+        let mut flows = schedule.coupons;
+        let mut accrued = schedule.accrued;
+        if is_ex_dividend && let Some(next) = flows.first_mut() {
+            next.amount = 0.0;
+            accrued = -schedule.still_to_accrue;
+        }
+        if let Some(last) = flows.last_mut() {
             last.amount += PAR;
         }
-        coupons.retain(|flow| flow.amount != 0.0);
+        flows.retain(|flow| flow.amount != 0.0);
         Self {
-            flows: coupons,
+            flows,
             accrued,
+            is_ex_dividend,
         }
+    }
+
+    /// What it pays if it is called before its maturity: the coupons until then, the call's price,
+    /// and the share of the next coupon that has been earned, by time.
+    pub fn called(&self, call: Call, frequency: u32) -> Self {
+        let paid = self.flows.partition_point(|flow| flow.time < call.time);
+        let Some(next) = self.flows.get(paid) else {
+            return self.clone();
+        };
+        let redemption = if paid + 1 == self.flows.len() {
+            PAR
+        } else {
+            0.0
+        };
+        let share_earned = (1.0 - (next.time - call.time) * f64::from(frequency)).max(0.0);
+        let mut flows = self.flows[..paid].to_vec();
+        flows.push(CashFlow {
+            time: call.time,
+            amount: call.price + share_earned * (next.amount - redemption),
+        });
+        Self { flows, ..*self }
+    }
+
+    /// As seen from so many years before its settlement.
+    pub fn delayed(mut self, years: f64) -> Self {
+        for flow in &mut self.flows {
+            flow.time += years;
+        }
+        self
     }
 
     /// The bond that is worth 100 at this par yield, with a short first period if need be.
@@ -58,7 +109,7 @@ impl Bond {
         }
         Self {
             flows,
-            accrued: 0.0,
+            ..Self::default()
         }
     }
 
@@ -71,7 +122,7 @@ impl Bond {
                 time: years,
                 amount: repayment,
             }],
-            accrued: 0.0,
+            ..Self::default()
         }
     }
 
@@ -146,6 +197,26 @@ mod tests {
             [flow(0.5, 6.0), flow(1.5, 106.0)]
         );
         assert_eq!(bond.accrued, 3.0);
+    }
+
+    #[test]
+    fn the_seller_keeps_the_last_coupon_but_not_the_redemption() {
+        let bond = Bond::traded(&Maturity::Years(0.25), 0.06, 1, Some(Dividend::Ex));
+        let amounts: Vec<f64> = bond.cash_flows().map(|flow| flow.amount).collect();
+        assert_eq!(amounts, [100.0]);
+        assert_eq!(bond.accrued, -1.5);
+    }
+
+    #[test]
+    fn a_call_between_coupons_pays_the_interest_earned() {
+        let call = Call {
+            time: 2.25,
+            price: 101.0,
+        };
+        let bond = Bond::new(Maturity::Years(3.0), 0.04, 1).called(call, 1);
+        let amounts: Vec<f64> = bond.cash_flows().map(|flow| flow.amount).collect();
+        assert_eq!(amounts, [4.0, 4.0, 102.0]);
+        assert_eq!(bond.maturity(), 2.25);
     }
 
     #[test]

@@ -34,27 +34,29 @@ const FLOATING: Feature = Feature {
     kinds: &["float", "frn", "variable", "step"],
 };
 
-const FEATURES: [Feature; 8] = [
+const CALLABLE: Feature = Feature {
+    description: "Bonds that can be called, and were taken to run to maturity",
+    flags: &[
+        "callable",
+        "iscallable",
+        "call",
+        "callflag",
+        "calloption",
+        "calldate",
+        "nextcalldate",
+        "firstcalldate",
+        "nxtcalldt",
+        "callprice",
+    ],
+    kinds: &["call"],
+};
+
+const FEATURES: [Feature; 7] = [
     Feature {
-        description: "Bonds that can be called or put, and were taken to run to maturity",
-        flags: &[
-            "callable",
-            "iscallable",
-            "call",
-            "callflag",
-            "calloption",
-            "calldate",
-            "nextcalldate",
-            "firstcalldate",
-            "nxtcalldt",
-            "callprice",
-            "putable",
-            "puttable",
-            "putdate",
-        ],
-        kinds: &["call", "put"],
+        description: "Bonds that can be put, and were taken to run to maturity",
+        flags: &["putable", "puttable", "putdate"],
+        kinds: &["put"],
     },
-    FLOATING,
     Feature {
         description: "Bonds that repay in parts, and were taken to repay at maturity",
         flags: &["sinkable", "sinkingfund", "amortising", "amortizing"],
@@ -149,6 +151,10 @@ const NEAR_PAR: f64 = 10.0;
 
 /// For a main table's rows, once they have been chosen.
 pub fn check_main_table(table: &Table, files: &mut Files, notes: &mut Notes) {
+    if !files.weighs_calls_and_floaters {
+        CALLABLE.warn(table, notes);
+        FLOATING.warn(table, notes);
+    }
     for feature in &FEATURES {
         feature.warn(table, notes);
     }
@@ -194,13 +200,12 @@ fn labels_in(table: &Table, keys: &[&str]) -> Names {
 
 /// By row, whether some column says that the bond's coupon floats or changes.
 pub fn floating_rows(table: &Table) -> Vec<bool> {
-    let mut floats = vec![false; table.len()];
-    for column in 0..table.headers().len() {
-        for row in FLOATING.rows_with_it(table, column) {
-            floats[row] = true;
-        }
-    }
-    floats
+    FLOATING.by_row(table)
+}
+
+/// By row, whether some column says that the bond can be called.
+pub fn callable_rows(table: &Table) -> Vec<bool> {
+    CALLABLE.by_row(table)
 }
 
 /// The rows whose issuer ends in such as `(FXD-FRN)`, as a fund's holdings mark them.
@@ -249,6 +254,16 @@ impl Feature {
             let subject = format!("{}, by column {}", self.description, quoted(&header.text));
             notes.warn_names(&subject, names.iter());
         }
+    }
+
+    fn by_row(&self, table: &Table) -> Vec<bool> {
+        let mut has_it = vec![false; table.len()];
+        for column in 0..table.headers().len() {
+            for row in self.rows_with_it(table, column) {
+                has_it[row] = true;
+            }
+        }
+        has_it
     }
 
     fn rows_with_it(&self, table: &Table, column: usize) -> Vec<usize> {

@@ -36,6 +36,8 @@ pub struct Files {
     watched: Vec<Watched>,
     /// Whether a broken row is a warning.
     pub is_tolerant: bool,
+    /// Whether the job deals with such bonds itself, so that the reader need not warn of them.
+    pub weighs_calls_and_floaters: bool,
     pub currencies: Currencies,
     /// Only branches keep what they read, since they all need the same files.
     is_branch: bool,
@@ -53,6 +55,7 @@ impl Files {
             inputs: Vec::new(),
             watched: Vec::new(),
             is_tolerant: false,
+            weighs_calls_and_floaters: false,
             currencies: Currencies::default(),
             is_branch: false,
             kept: KeptBooks::default(),
@@ -154,6 +157,7 @@ impl Files {
             inputs: self.inputs.clone(),
             watched: Vec::new(),
             is_tolerant: false,
+            weighs_calls_and_floaters: false,
             currencies: Currencies::default(),
             is_branch: true,
             kept: self.kept.clone(),

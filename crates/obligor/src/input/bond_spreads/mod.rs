@@ -25,6 +25,7 @@ use crate::error::{Result, bad_input};
 use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile};
 use payments::Payments;
+pub use remarks::priced_to_call;
 use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated};
 
 /// In years. Nearer than this, ten cents of a price are over 40 bp of spread.

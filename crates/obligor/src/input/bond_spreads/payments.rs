@@ -56,7 +56,10 @@ impl Payments {
         }
         if table.has(COUPON) {
             let conventions = of_market(conventions, &table, notes);
-            let quotes = conventions.read(&table, snapshot.date, notes)?.rows;
+            let calendar = conventions.calendar(files)?;
+            let quotes = conventions
+                .read(&table, snapshot.date, &calendar, notes)?
+                .rows;
             for (&row, quote) in rows.iter().zip(quotes) {
                 all[row].quote = Some(quote).filter(|quote| !quote.bond.has_matured());
             }

@@ -95,30 +95,40 @@ fn tell_sources(bonds: &[Measured], notes: &mut Notes) {
     );
 }
 
-/// A fund's file has no column of calls, but a yield to worst differs only where there is one.
-fn tell_callable(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Result<()> {
+/// The rows whose yield to worst is below that to maturity. A fund's file has no column of calls,
+/// but the two differ only where there is one.
+pub fn priced_to_call(table: &Table) -> Result<Vec<usize>> {
     let figures = |field: Field| -> Result<_> {
         Ok(table
             .find(field)?
             .and_then(|column| table.glance_at_figures(column)))
     };
-    let Some((worst, to_maturity)) = figures(YIELD_TO_WORST)?.zip(figures(YIELD_TO_MATURITY)?)
-    else {
-        return Ok(());
+    let Some(worst) = figures(YIELD_TO_WORST)? else {
+        return Ok(Vec::new());
     };
-    let is_callable = |&row: &usize| {
+    let Some(to_maturity) = figures(YIELD_TO_MATURITY)? else {
+        return Ok(Vec::new());
+    };
+    let is_lower = |&row: &usize| {
         let yields = worst[row].zip(to_maturity[row]);
-        let is_derived = bonds[row]
+        yields.is_some_and(|(worst, to_maturity)| worst.value < to_maturity.value)
+    };
+    Ok((0..table.len()).filter(is_lower).collect())
+}
+
+fn tell_callable(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Result<()> {
+    let is_derived = |&row: &usize| {
+        bonds[row]
             .source
-            .is_some_and(|source| source != Source::Stated);
-        is_derived && yields.is_some_and(|(worst, to_maturity)| worst.value < to_maturity.value)
+            .is_some_and(|source| source != Source::Stated)
     };
     notes.warn_names(
         "Callable bonds, as their lower yield to worst shows. Each was taken to run to maturity at \
          today's coupon, so its spread includes the value of the call. A column `oas` would \
          replace that",
-        (0..table.len())
-            .filter(is_callable)
+        priced_to_call(table)?
+            .into_iter()
+            .filter(is_derived)
             .map(|row| table.row_label(row)),
     );
     Ok(())

@@ -2,6 +2,7 @@
 
 use obligor_tables::{Field, Table};
 
+use super::face::PriceScales;
 use super::terms::Terms;
 use crate::error::Result;
 use crate::input::columns::{Numbers, Range};
@@ -21,8 +22,9 @@ pub(super) struct GivenAccrued<'a> {
 }
 
 impl<'a> GivenAccrued<'a> {
-    pub fn read(table: &'a Table, terms: &'a [Terms]) -> Result<Self> {
-        let values = Numbers::prices(table, ACCRUED, Range(-100.0, 100.0))?.values;
+    pub fn read(table: &'a Table, terms: &'a [Terms], scales: &PriceScales) -> Result<Self> {
+        let stated = Numbers::prices(table, ACCRUED, Range::ANY)?;
+        let values = scales.per_100(stated).within(Range(-100.0, 100.0))?.values;
         Ok(Self {
             table,
             terms,
@@ -55,13 +57,13 @@ impl<'a> GivenAccrued<'a> {
         };
         tell("is ours for another --settlement-days", of_other_lag);
         tell(
-            "differs from ours, as with a long first coupon",
+            "differs from ours, as with a long first coupon that first_coupon does not state",
             unexplained,
         );
     }
 
     fn error(&self, row: usize, lag: usize) -> Option<f64> {
         let given = self.values[row]?;
-        Some((given - self.terms[row].bond(lag).accrued).abs())
+        Some((given - self.terms[row].bond(lag, Some(given)).accrued).abs())
     }
 }

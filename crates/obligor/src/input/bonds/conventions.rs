@@ -1,17 +1,29 @@
 //! The settings for how bonds pay and settle, where their table does not say.
 
 use obligor_credit::bond::DayCount;
+use obligor_credit::calendar::{Calendar, Thirty360};
+use obligor_tables::Field;
 
+use crate::error::Result;
+use crate::run::Files;
 use crate::settings::values::{self, Choices};
-use crate::settings::{Form, Setting};
+use crate::settings::{Form, InputFile, Setting};
+
+/// No market takes longer to settle.
+pub(super) const MOST_SETTLEMENT_DAYS: usize = 10;
+/// Six weeks of business days, which is longer than any market's period.
+pub(super) const MOST_EX_DIVIDEND_DAYS: usize = 30;
+
+const HOLIDAY: Field = Field("date", &["holiday", "holidays", "holidaydate", "day"]);
 
 const FREQUENCIES: Choices<u32> = &[("1", 1), ("2", 2), ("4", 4), ("12", 12)];
 pub(super) const DAY_COUNTS: Choices<DayCount> = &[
     ("act/act", DayCount::ActualActual),
     ("act/360", DayCount::Actual360),
     ("act/365", DayCount::Actual365),
-    ("30/360", DayCount::Thirty360),
-    ("30e/360", DayCount::ThirtyE360),
+    ("30/360", DayCount::Thirty360(Thirty360::BondBasis)),
+    ("30e/360", DayCount::Thirty360(Thirty360::European)),
+    ("30u/360", DayCount::Thirty360(Thirty360::UnitedStates)),
 ];
 
 #[derive(Clone, Debug)]
@@ -19,6 +31,8 @@ pub struct Conventions {
     pub frequency: Setting<u32>,
     pub(super) day_count: Setting<DayCount>,
     pub(super) settlement_days: Setting<Option<usize>>,
+    pub(super) ex_dividend_days: Setting<Option<usize>>,
+    holidays: Option<InputFile>,
 }
 
 impl Conventions {
@@ -37,11 +51,33 @@ impl Conventions {
             settlement_days: form
                 .flag("settlement-days", "COUNT")
                 .help(
-                    "Weekdays from the prices' date to settlement [default: 0, or what a column \
-                     `accrued` shows]",
+                    "Business days from the prices' date to settlement, where the table has no \
+                     settlement_days [default: 0, or what a column `accrued` shows]",
                 )
                 .under("Bonds")
-                .optional(values::count(0, 10)),
+                .optional(values::count(0, MOST_SETTLEMENT_DAYS)),
+            ex_dividend_days: form
+                .flag("ex-dividend-days", "COUNT")
+                .help(
+                    "Business days before a coupon from which the seller keeps it, where the \
+                     table has no ex_dividend_days [default: none]",
+                )
+                .under("Bonds")
+                .optional(values::count(0, MOST_EX_DIVIDEND_DAYS)),
+            holidays: form
+                .flag("holidays", "FILE")
+                .help("Dates on which bonds neither settle nor pay, besides weekends")
+                .under("Bonds")
+                .input_file(),
         }
+    }
+
+    pub fn calendar(&self, files: &mut Files) -> Result<Calendar> {
+        let Some(file) = &self.holidays else {
+            return Ok(Calendar::default());
+        };
+        let table = files.table(file, |table| table.has(HOLIDAY))?;
+        let holidays = table.required_dates(table.require(HOLIDAY)?)?;
+        Ok(Calendar::with_holidays(holidays))
     }
 }

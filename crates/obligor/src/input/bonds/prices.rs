@@ -3,8 +3,9 @@
 use obligor_credit::bond::Bond;
 use obligor_tables::{Field, Table};
 
+use super::face::{FACE_VALUE, PriceScales};
 use crate::error::Result;
-use crate::input::columns::{Numbers, Range};
+use crate::input::columns::{LARGEST, Numbers, Range};
 use crate::input::lookalikes;
 use crate::input::units::PLAUSIBLE_YIELDS;
 use crate::run::Notes;
@@ -39,12 +40,18 @@ const NEAR_REDEMPTION: f64 = 0.005;
 pub(super) struct Prices<'a> {
     dirty: Numbers<'a>,
     clean: Numbers<'a>,
+    pub scales: PriceScales,
 }
 
 impl<'a> Prices<'a> {
     pub fn read(table: &'a Table, notes: &mut Notes) -> Result<Self> {
-        let dirty = Numbers::prices(table, DIRTY, POSSIBLE)?;
+        let dirty = Numbers::prices(table, DIRTY, stated_range(table))?;
         let clean = clean_prices(table, notes)?;
+        let either = |row: usize| dirty.values[row].or(clean.values[row]);
+        let stated: Vec<Option<f64>> = (0..table.len()).map(either).collect();
+        let scales = PriceScales::read(table, &stated, notes)?;
+        let dirty = scales.per_100(dirty).within(POSSIBLE)?;
+        let clean = scales.per_100(clean).within(POSSIBLE)?;
         if !dirty.exists() && !clean.exists() {
             lookalikes::PRICE.warn(table, notes);
         }
@@ -59,7 +66,11 @@ impl<'a> Prices<'a> {
                 ));
             }
         }
-        Ok(Self { dirty, clean })
+        Ok(Self {
+            dirty,
+            clean,
+            scales,
+        })
     }
 
     /// As stated, or else the clean price plus accrued interest: the table's, or else ours.
@@ -96,6 +107,15 @@ pub fn quoted_prices(table: &Table) -> Result<Vec<Option<f64>>> {
     Ok(Numbers::prices(table, field.unwrap_or(PLAIN), POSSIBLE)?.values)
 }
 
+/// What a price may be before it is put per 100.
+fn stated_range(table: &Table) -> Range {
+    if table.has(FACE_VALUE) {
+        Range(f64::MIN_POSITIVE, LARGEST)
+    } else {
+        POSSIBLE
+    }
+}
+
 fn has_plausible_yield(bond: &Bond, dirty_price: f64) -> bool {
     bond.yield_at(dirty_price).is_some_and(|rate| {
         PLAUSIBLE_YIELDS.contains(&rate) || (rate * bond.maturity()).abs() < NEAR_REDEMPTION
@@ -104,17 +124,18 @@ fn has_plausible_yield(bond: &Bond, dirty_price: f64) -> bool {
 
 /// From `clean_price`, or else `price`, or else midway between `bid` and `ask`.
 fn clean_prices<'a>(table: &'a Table, notes: &mut Notes) -> Result<Numbers<'a>> {
+    let range = stated_range(table);
     if table.has(CLEAN) || table.has(DIRTY) {
-        return Numbers::prices(table, CLEAN, POSSIBLE);
+        return Numbers::prices(table, CLEAN, range);
     }
-    let plain = Numbers::prices(table, PLAIN, POSSIBLE)?;
+    let plain = Numbers::prices(table, PLAIN, range)?;
     if plain.exists() {
         notes.note("Prices were read as clean. If they are not, call the column dirty_price.");
         return Ok(plain);
     }
 
-    let mut prices = Numbers::prices(table, BID, POSSIBLE)?;
-    let asks = Numbers::prices(table, ASK, POSSIBLE)?;
+    let mut prices = Numbers::prices(table, BID, range)?;
+    let asks = Numbers::prices(table, ASK, range)?;
     for (price, ask) in prices.values.iter_mut().zip(asks.values) {
         *price = match (*price, ask) {
             (Some(bid), Some(ask)) => Some(0.5 * (bid + ask)),

@@ -1,41 +1,62 @@
-//! What each bond pays and when: its maturity, coupon, frequency and day count.
+//! What each bond pays and when: its maturity, coupon and frequency.
 
-use obligor_credit::bond::{Bond, DayCount, Maturity};
-use obligor_credit::calendar::add_business_days;
-use obligor_tables::{Date, Field, Table, column_key, quoted};
+use obligor_credit::bond::{Bond, Dividend, Maturity};
+use obligor_credit::calendar::Calendar;
+use obligor_tables::{Date, Table};
 
-use super::conventions::{Conventions, DAY_COUNTS};
+use super::conventions::Conventions;
+use super::dates::DateColumns;
 use super::when::{When, whens};
 use crate::error::Result;
 use crate::input::columns::{COUPON, MATURITY};
 use crate::input::frequency::{self, FREQUENCY};
 use crate::input::units::{YearlyRate, yearly_rates};
-
-const ISSUE_DATE: Field = Field("issue_date", &["issued", "dateddate"]);
-const DAY_COUNT: Field = Field(
-    "day_count",
-    &["daycountconvention", "daycnt", "daycntdes", "daycountbasis"],
-);
+use crate::run::Notes;
 
 pub(super) struct Terms {
     /// If it is a date, it is as if the bond settled on the day of its price.
     maturity: Maturity,
     coupon: f64,
-    frequency: u32,
+    pub frequency: u32,
+    /// The row's own, in business days.
+    settlement_days: Option<usize>,
 }
 
 impl Terms {
-    pub fn is_dated(&self) -> bool {
-        matches!(self.maturity, Maturity::Date { .. })
+    /// Whether it settles by the lag that the table's rows have in common.
+    pub fn takes_common_lag(&self) -> bool {
+        matches!(self.maturity, Maturity::Date(_)) && self.settlement_days.is_none()
     }
 
-    /// What is left of the bond, if it settles `lag` weekdays after the day of its price.
-    pub fn bond(&self, lag: usize) -> Bond {
-        let mut maturity = self.maturity;
-        if let Maturity::Date { settlement, .. } = &mut maturity {
-            *settlement = add_business_days(*settlement, lag as u32);
+    /// `None` if its maturity is in years.
+    pub fn settlement(&self, common_lag: usize) -> Option<Date> {
+        let Maturity::Date(terms) = &self.maturity else {
+            return None;
+        };
+        let lag = self.settlement_days.unwrap_or(common_lag);
+        Some(terms.calendar.advance(terms.settlement, lag as i32))
+    }
+
+    /// What is left of the bond at settlement. Where the table's accrued interest is negative, or
+    /// the terms make the bond ex-dividend, that interest shows who gets the next coupon.
+    pub fn bond(&self, common_lag: usize, given_accrued: Option<f64>) -> Bond {
+        let mut maturity = self.maturity.clone();
+        if let (Maturity::Date(terms), Some(date)) = (&mut maturity, self.settlement(common_lag)) {
+            terms.settlement = date;
         }
-        Bond::new(maturity, self.coupon, self.frequency)
+        let traded = |dividend| Bond::traded(&maturity, self.coupon, self.frequency, dividend);
+        let by_terms = traded(None);
+        let Some(given) = given_accrued.filter(|&given| given < 0.0 || by_terms.is_ex_dividend)
+        else {
+            return by_terms;
+        };
+        let cum = traded(Some(Dividend::Cum));
+        let ex = traded(Some(Dividend::Ex));
+        if (given - ex.accrued).abs() < (given - cum.accrued).abs() {
+            ex
+        } else {
+            cum
+        }
     }
 }
 
@@ -44,17 +65,18 @@ pub(super) fn read(
     conventions: &Conventions,
     table: &Table,
     today: Option<Date>,
+    calendar: &Calendar,
+    notes: &mut Notes,
 ) -> Result<Vec<Terms>> {
     let maturity_column = table.require(MATURITY)?;
     let coupon_column = table.require(COUPON)?;
     let maturities = whens(table, maturity_column, today)?;
     let coupons = yearly_rates(table, &[coupon_column], YearlyRate::Coupon)?.remove(0);
     let frequency_column = table.find(FREQUENCY)?;
-    let issue_dates = match table.find(ISSUE_DATE)? {
-        Some(column) => table.dates(column)?,
-        None => vec![None; table.len()],
-    };
-    let day_count_column = table.find(DAY_COUNT)?;
+    let dates = DateColumns::read(table, today, conventions, calendar)?;
+    if let Some(When::Years(_)) = maturities.first() {
+        dates.tell_of_undated_maturities(notes);
+    }
 
     let undated = || {
         let problem = "the maturities are dates, and the prices have none. Give --as-of";
@@ -65,21 +87,20 @@ pub(super) fn read(
             let problem = "the coupon is missing. Write 0 if there is none";
             table.cell_fault(row, coupon_column, problem)
         })?;
-        let frequency = stated_frequency(table, row, frequency_column, coupon)?;
-        let day_count = stated_day_count(table, row, day_count_column)?;
+        let frequency = stated_frequency(table, row, frequency_column, coupon)?
+            .unwrap_or_else(|| conventions.frequency.get());
         let maturity = match maturities[row] {
             When::Years(years) => Maturity::Years(years),
-            When::Date(maturity) => Maturity::Date {
-                settlement: today.ok_or_else(undated)?,
-                maturity,
-                issue: issue_dates[row],
-                day_count: day_count.unwrap_or_else(|| conventions.day_count.get()),
-            },
+            When::Date(maturity) => {
+                let today = today.ok_or_else(undated)?;
+                Maturity::Date(dates.terms(row, today, maturity, frequency)?)
+            }
         };
         Ok(Terms {
             maturity,
             coupon,
-            frequency: frequency.unwrap_or_else(|| conventions.frequency.get()),
+            frequency,
+            settlement_days: dates.settlement_days[row],
         })
     };
     (0..table.len()).map(terms_of).collect()
@@ -97,27 +118,4 @@ fn stated_frequency(
         (Some(0), Some(column)) => Err(frequency::fault(table, row, column)),
         (count, _) => Ok(count),
     }
-}
-
-/// It may be spelt out, as in `Actual/Actual ICMA` or `ACT/365 Fixed`.
-fn stated_day_count(table: &Table, row: usize, column: Option<usize>) -> Result<Option<DayCount>> {
-    let Some(column) = column else {
-        return Ok(None);
-    };
-    let Some(text) = table.label(row, column) else {
-        return Ok(None);
-    };
-    let key = column_key(&text)
-        .replace("actual", "act")
-        .replace("icma", "")
-        .replace("365fixed", "365")
-        .replace("365f", "365");
-    if let Some((_, day_count)) = DAY_COUNTS.iter().find(|(name, _)| column_key(name) == key) {
-        return Ok(Some(*day_count));
-    }
-    let problem = format!(
-        "{} is not a day count. Use act/act, act/360, act/365, 30/360 or 30e/360",
-        quoted(&text)
-    );
-    Err(table.cell_fault(row, column, problem).into())
 }

@@ -7,6 +7,7 @@ mod settings;
 use std::collections::BTreeMap;
 
 use obligor_credit::bond::PricedBond;
+use obligor_credit::calendar::Calendar;
 use obligor_tables::{Date, Field, Names, Panel, Table};
 
 use super::bonds::{Conventions, NoMaturity};
@@ -42,7 +43,10 @@ impl YieldInput {
         let mut collector = Collector::new(issuers(&table, quoting)?, dates);
         match quoting {
             Quoting::Yields => by_tenor::read(self, &table, &mut collector, notes)?,
-            Quoting::Prices => read_prices(&self.conventions, &table, &mut collector, notes)?,
+            Quoting::Prices => {
+                let calendar = self.conventions.calendar(files)?;
+                read_prices(&self.conventions, &calendar, &table, &mut collector, notes)?;
+            }
         }
         let input = collector.finish(quoting);
         if input.markets.is_empty() {
@@ -123,6 +127,7 @@ fn issuers(table: &Table, quoting: Quoting) -> Result<Groups> {
 /// Date by date, since a bond's payments and accrued interest depend on it.
 fn read_prices(
     conventions: &Conventions,
+    calendar: &Calendar,
     table: &Table,
     collector: &mut Collector,
     notes: &mut Notes,
@@ -138,7 +143,8 @@ fn read_prices(
 
     let mut left_out = Names::default();
     for (date, rows) in rows_by_date {
-        let quotes = conventions.read(&table.select(rows.iter().copied()), date, notes)?;
+        let quotes =
+            conventions.read(&table.select(rows.iter().copied()), date, calendar, notes)?;
         for (quote, row) in quotes.rows.into_iter().zip(rows) {
             let name = table.text(row, name_column);
             let Some(dirty_price) = quote.dirty_price.filter(|_| !quote.bond.has_matured()) else {

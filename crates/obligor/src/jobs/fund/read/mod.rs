@@ -1,5 +1,6 @@
 //! From the settings, tables and model file of `fund` to its problem.
 
+mod bonds;
 mod timeline;
 mod universe;
 

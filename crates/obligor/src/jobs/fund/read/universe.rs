@@ -3,12 +3,12 @@
 use obligor_credit::bond::PricedBond;
 use obligor_credit::term_structure::Drift;
 use obligor_portfolio::fund::{Holding, Mispriced, Valuation, Valued};
-use obligor_tables::{Date, Field, Names, Table, listed, quoted};
+use obligor_tables::{Date, Names, Table, listed, quoted};
 
+use super::bonds::{self, Bonds, Listed};
 use crate::error::{Result, bad_input};
 use crate::input::bond_model::BondModel;
-use crate::input::bonds::{NoMaturity, Quote};
-use crate::input::columns::{ISSUER, MATURITY};
+use crate::input::columns::ISSUER;
 use crate::input::snapshot::Snapshot;
 use crate::jobs::fund::settings::Settings;
 use crate::jobs::shared::riskless_curve;
@@ -44,35 +44,30 @@ impl Universe {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let lists_bonds = |table: &Table| table.has(Field::NAME) && table.has(MATURITY);
-        let table = files.long_table(&files.main()?, "price", lists_bonds)?;
-        let mut snapshot = Snapshot::of(&table, files, notes)?;
+        let snapshot = bonds::snapshot(files, notes)?;
         let today = snapshot.date.or(files.as_of.get()).or(file.as_of);
         if let Some(model_date) = file.as_of {
             tell_model_date(model_date, today.unwrap_or(model_date), &snapshot, notes);
         }
 
-        for lack in NoMaturity::ALL {
-            let lacks = NoMaturity::by_row(&snapshot.table)?;
-            snapshot.leave_out(lack.reason(), |row| lacks[row] != Some(lack), notes)?;
-        }
-        let mut quotes = settings.conventions.read(&snapshot.table, today, notes)?;
-        let is_alive = |row: usize| !quotes.rows[row].bond.has_matured();
-        snapshot.leave_out("a maturity that has passed", is_alive, notes)?;
-        quotes.rows.retain(|quote| !quote.bond.has_matured());
+        let Bonds {
+            snapshot,
+            listed,
+            settlement,
+        } = Bonds::read(snapshot, today, &settings.conventions, files, notes)?;
 
         let issuers = issuers(&snapshot.table, file)?;
         if settings.scenarios.fit_curve.get() {
-            file.model.rates.drift = fitted_drift(&quotes.rows, &issuers, notes)?;
+            file.model.rates.drift = fitted_drift(&listed, &issuers, notes)?;
         }
 
         let universe = Self {
-            bonds: value(&quotes.rows, &issuers, file, &snapshot.table)?,
+            bonds: value(&listed, &issuers, file, &snapshot.table)?,
             snapshot,
             issuer_names: issuers.into_iter().map(|issuer| issuer.name).collect(),
-            settlement: quotes.settlement,
+            settlement,
         };
-        universe.tell_of_prices(&quotes.rows, notes);
+        universe.tell_of_prices(&listed, notes);
         universe.tell_of_safe_issuers(file, notes);
         Ok(universe)
     }
@@ -81,7 +76,7 @@ impl Universe {
         self.bonds.iter().map(|bond| bond.holding.clone()).collect()
     }
 
-    fn tell_of_prices(&self, quotes: &[Quote], notes: &mut Notes) {
+    fn tell_of_prices(&self, quotes: &[Listed], notes: &mut Notes) {
         let unpriced = self.names_where(|row| quotes[row].dirty_price.is_none());
         notes.note_names("With no price, so bought at the model's", unpriced);
 
@@ -169,7 +164,7 @@ fn find_issuer(known: &Names, table: &Table, row: usize, column: usize) -> Resul
 }
 
 /// The drift that reproduces the prices of the riskless bonds.
-fn fitted_drift(quotes: &[Quote], issuers: &[Issuer], notes: &mut Notes) -> Result<Drift> {
+fn fitted_drift(quotes: &[Listed], issuers: &[Issuer], notes: &mut Notes) -> Result<Drift> {
     let mut riskless = Vec::new();
     for (quote, issuer) in quotes.iter().zip(issuers) {
         if issuer.place.is_none()
@@ -188,7 +183,7 @@ fn fitted_drift(quotes: &[Quote], issuers: &[Issuer], notes: &mut Notes) -> Resu
 }
 
 fn value(
-    quotes: &[Quote],
+    quotes: &[Listed],
     issuers: &[Issuer],
     file: &BondModel,
     table: &Table,

@@ -1,0 +1,119 @@
+//! The rows of the main table whose payments can be counted on, as bonds.
+
+use obligor_credit::bond::Bond;
+use obligor_tables::{Date, Field, Table};
+
+use crate::error::Result;
+use crate::input::bonds::{Conventions, NoMaturity, Quotes, Term, terms_to_worst};
+use crate::input::columns::MATURITY;
+use crate::input::meanings;
+use crate::input::snapshot::Snapshot;
+use crate::run::{Files, Notes};
+
+pub struct Bonds {
+    pub snapshot: Snapshot,
+    /// By row.
+    pub listed: Vec<Listed>,
+    /// The day of time zero, if it is known.
+    pub settlement: Option<Date>,
+}
+
+/// One bond as the table lists it.
+pub struct Listed {
+    /// To its worst date, with its times from time zero.
+    pub bond: Bond,
+    /// Per 100 of nominal.
+    pub dirty_price: Option<f64>,
+    /// At that price, continuously compounded from the bond's own settlement.
+    pub market_yield: Option<f64>,
+}
+
+/// The main table's rows on their latest date.
+pub fn snapshot(files: &mut Files, notes: &mut Notes) -> Result<Snapshot> {
+    files.weighs_calls_and_floaters = true;
+    let lists_bonds = |table: &Table| table.has(Field::NAME) && table.has(MATURITY);
+    let table = files.long_table(&files.main()?, "price", lists_bonds)?;
+    Snapshot::of(&table, files, notes)
+}
+
+impl Bonds {
+    /// `today` is the date of the prices.
+    pub fn read(
+        mut snapshot: Snapshot,
+        today: Option<Date>,
+        conventions: &Conventions,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        leave_out_unfixed_payments(&mut snapshot, notes)?;
+        let calendar = conventions.calendar(files)?;
+        let mut quotes = conventions.read(&snapshot.table, today, &calendar, notes)?;
+        let is_alive = |row: usize| !quotes.rows[row].bond.has_matured();
+        snapshot.leave_out("a maturity that has passed", is_alive, notes)?;
+        quotes.rows.retain(|quote| !quote.bond.has_matured());
+        count_to_worst(&mut snapshot, &mut quotes, today, notes)?;
+
+        let listed = quotes.rows.iter().enumerate().map(|(row, quote)| Listed {
+            bond: quotes.bond_from_time_zero(row),
+            dirty_price: quote.dirty_price,
+            market_yield: quote
+                .dirty_price
+                .and_then(|price| quote.bond.yield_at(price)),
+        });
+        Ok(Self {
+            listed: listed.collect(),
+            snapshot,
+            settlement: quotes.settlement,
+        })
+    }
+
+    /// Drops the rows for which `is_kept` is false, and says so.
+    pub fn leave_out(&mut self, reason: &str, is_kept: &[bool], notes: &mut Notes) -> Result<()> {
+        self.snapshot.leave_out(reason, |row| is_kept[row], notes)?;
+        retain(&mut self.listed, is_kept);
+        Ok(())
+    }
+}
+
+fn leave_out_unfixed_payments(snapshot: &mut Snapshot, notes: &mut Notes) -> Result<()> {
+    for lack in NoMaturity::ALL {
+        let lacks = NoMaturity::by_row(&snapshot.table)?;
+        snapshot.leave_out(lack.reason(), |row| lacks[row] != Some(lack), notes)?;
+    }
+    let mut floats = meanings::floating_rows(&snapshot.table);
+    for row in meanings::named_as_floating(&snapshot.table)? {
+        floats[row] = true;
+    }
+    snapshot.leave_out("a coupon that floats or changes", |row| !floats[row], notes)
+}
+
+fn count_to_worst(
+    snapshot: &mut Snapshot,
+    quotes: &mut Quotes,
+    today: Option<Date>,
+    notes: &mut Notes,
+) -> Result<()> {
+    let terms = terms_to_worst(&snapshot.table, &quotes.rows, today, notes)?;
+    let is_known: Vec<bool> = terms
+        .iter()
+        .map(|term| !matches!(term, Term::Unknown))
+        .collect();
+    let mut called = Vec::new();
+    for (row, term) in terms.into_iter().enumerate() {
+        if let Term::ToCall(bond) = term {
+            quotes.rows[row].bond = bond;
+            called.push(&snapshot.names[row]);
+        }
+    }
+    notes.note_names("Counted to their call, to which they yield least", called);
+
+    let reason = "callable terms, and no call_date or no price to weigh the call by";
+    snapshot.leave_out(reason, |row| is_known[row], notes)?;
+    retain(&mut quotes.rows, &is_known);
+    Ok(())
+}
+
+fn retain<T>(rows: &mut Vec<T>, is_kept: &[bool]) {
+    let mut is_kept = is_kept.iter();
+    rows.retain(|_| is_kept.next() == Some(&true));
+}
