@@ -3,8 +3,8 @@
 //! Up to that spread the optimum does not change, so it is where the margin of the name's first
 //! unit reaches zero. The name's whole curve is scaled, and with it move its yields, its hazard,
 //! its exposure to spreads and the limits on that exposure. Where the issuer is held through
-//! another instrument, or a cap on the tracking error binds, a new spread moves the
-//! optimum too, and the result is only an estimate.
+//! another instrument, or a limit is measured from a benchmark that holds it, a new spread moves
+//! the optimum too, and the result is only an estimate.
 //! `obligor/tests/cli/desk/reasons.rs` solves again at spreads on both sides of it.
 
 use obligor_credit::shocks::FirstUnitRisk;
@@ -14,13 +14,16 @@ use rayon::prelude::*;
 use super::margins::{Margin, Margins};
 use super::portfolio::Portfolio;
 use super::problem::{Problem, Yields};
-use crate::limits::Follows;
+use crate::limits::{Follows, Limit};
 
 /// The search moves out from today's spread by this factor at a time, wider and tighter in turn...
 const SEARCH_FACTOR: f64 = 1.2;
 
 /// ...this many times, which reaches about ten times and a tenth of it.
 const SEARCH_STEPS: i32 = 13;
+
+/// A limit with less room than this, in weight, binds. Less is the rounding of a solve.
+const LEAST_ROOM: f64 = 1e-8;
 
 /// An instrument when its spreads are some multiple of today's.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +37,19 @@ pub struct Repriced {
     pub dts_ratio: f64,
 }
 
+impl Repriced {
+    /// A figure over today's, when the issuer's hazard was `hazard`.
+    fn growth(self, figure: Follows, hazard: f64) -> f64 {
+        match figure {
+            Follows::Spread => self.spread_ratio,
+            Follows::SpreadDuration => self.dts_ratio / self.spread_ratio,
+            Follows::Dts => self.dts_ratio,
+            Follows::Hazard if hazard > 0.0 => self.hazard / hazard,
+            Follows::Hazard | Follows::Nothing => 1.0,
+        }
+    }
+}
+
 /// A figure for each side of one instrument, where there is one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BySide {
@@ -42,17 +58,94 @@ pub struct BySide {
 }
 
 impl Problem {
-    /// By instrument, whether its entry is only an estimate: its issuer is held, or the tracking
-    /// error has a price.
-    pub fn rough_entries(&self, portfolio: &Portfolio) -> Vec<bool> {
+    /// The multiples of an instrument's spreads up to which its `entry` takes the optimum to stay
+    /// as it is. To find no entry is to say that of the whole search.
+    pub fn moves_to_entry(&self, instrument: usize, entry: BySide) -> Vec<f64> {
+        let found: Vec<f64> = entry.long.into_iter().chain(entry.short).collect();
+        let position = &self.mandate.positions[instrument];
+        let is_open = position.lower.level < 0.0 || position.upper.level > 0.0;
+        if found.is_empty() && is_open {
+            let furthest = SEARCH_FACTOR.powi(SEARCH_STEPS);
+            return vec![furthest.recip(), furthest];
+        }
+        found
+    }
+
+    /// By instrument, whether its entry is only an estimate, since the optimum moves before it is
+    /// reached. `entries` are those that [`Self::entry_multiples`] gave with this `reprice`.
+    pub fn rough_entries(
+        &self,
+        portfolio: &Portfolio,
+        entries: &[BySide],
+        reprice: impl Fn(usize, f64) -> Option<Repriced>,
+    ) -> Vec<bool> {
         let is_held = self.held_issuers(&portfolio.weights);
-        let is_tracked = portfolio
-            .duals
-            .as_ref()
-            .is_some_and(|duals| duals.tracking_price > 0.0);
+        let is_tracked = self.tracked_issuers(portfolio);
         let instruments = self.losses.instruments.iter();
-        instruments
-            .map(|loss| is_tracked || is_held[loss.issuer])
+        let mut are_rough: Vec<bool> = instruments
+            .map(|loss| is_held[loss.issuer] || is_tracked[loss.issuer])
+            .collect();
+
+        let on_the_way = |instrument: usize| -> Vec<Repriced> {
+            let moves = self
+                .moves_to_entry(instrument, entries[instrument])
+                .into_iter();
+            moves
+                .filter_map(|multiple| reprice(instrument, multiple))
+                .collect()
+        };
+        for limit in &self.mandate.limits {
+            for instrument in self.members_that_move(limit, &portfolio.weights, on_the_way) {
+                are_rough[instrument] = true;
+            }
+        }
+        are_rough
+    }
+
+    /// By issuer, whether its spread bears on a cap on the tracking error. The benchmark's issuers
+    /// do so even if the cap has room, since they may use it up.
+    fn tracked_issuers(&self, portfolio: &Portfolio) -> Vec<bool> {
+        let duals = portfolio.duals.as_ref();
+        let binds = duals.is_some_and(|duals| duals.tracking_price > 0.0);
+        match &self.benchmark {
+            Some(benchmark) if benchmark.cap.is_some() && !binds => {
+                self.held_issuers(&benchmark.weights)
+            }
+            _ => vec![binds; self.model.hazards().len()],
+        }
+    }
+
+    /// The members whose new spreads change the benchmark's figure in an active limit that binds,
+    /// or then would. `on_the_way` gives an instrument at those spreads.
+    fn members_that_move(
+        &self,
+        limit: &Limit,
+        weights: &[f64],
+        on_the_way: impl Fn(usize) -> Vec<Repriced>,
+    ) -> Vec<usize> {
+        let weighting = &limit.weighting;
+        let is_moving = weighting.benchmark != 0.0 && weighting.follows != Follows::Nothing;
+        let Some(benchmark) = self.benchmark.as_ref().filter(|_| is_moving) else {
+            return Vec::new();
+        };
+        let positions = self.mandate.positions.iter();
+        let holdings: Vec<f64> = positions.map(|position| position.holding).collect();
+        let used = limit.used(weights, &holdings);
+        let rounding = LEAST_ROOM * weighting.size;
+        let binds = |used: f64| limit.side.excess(used, limit.level) > -rounding;
+
+        let moves_it = |&(member, coefficient): &(usize, f64)| {
+            let hazard = self.model.hazards()[self.losses.instruments[member].issuer];
+            on_the_way(member).into_iter().any(|repriced| {
+                let growth = repriced.growth(weighting.follows, hazard);
+                let rise = benchmark.weights[member] * coefficient * (growth - 1.0);
+                rise.abs() > rounding && (binds(used) || binds(used - rise))
+            })
+        };
+        limit
+            .terms()
+            .filter(moves_it)
+            .map(|(member, _)| member)
             .collect()
     }
 
@@ -119,21 +212,11 @@ impl<Slope: Fn(f64) -> f64> FirstUnit<'_, Slope> {
         let limits = margin
             .limits
             .iter()
-            .map(|charge| charge.amount * self.growth(charge.follows, repriced));
+            .map(|charge| charge.amount * repriced.growth(charge.follows, self.hazard));
         let risks = self.default_risk(repriced.hazard)
             + margin.spread_risk * repriced.dts_ratio
             + margin.volatility;
         earned + expected_loss + risks + margin.trading_cost + limits.sum::<f64>()
-    }
-
-    fn growth(&self, figure: Follows, repriced: Repriced) -> f64 {
-        match figure {
-            Follows::Spread => repriced.spread_ratio,
-            Follows::SpreadDuration => repriced.dts_ratio / repriced.spread_ratio,
-            Follows::Dts => repriced.dts_ratio,
-            Follows::Hazard if self.hazard > 0.0 => repriced.hazard / self.hazard,
-            Follows::Hazard | Follows::Nothing => 1.0,
-        }
     }
 
     fn default_risk(&self, hazard: f64) -> f64 {

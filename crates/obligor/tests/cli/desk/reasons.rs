@@ -103,3 +103,25 @@ fn a_limit_s_charge_follows_its_own_figure_to_the_entry_spread() {
         );
     }
 }
+
+#[test]
+fn an_entry_that_moves_the_benchmark_s_side_of_a_limit_is_rough() {
+    let bonds = "name,spread_bp,spread_duration,benchmark_weight\nA,200,5,0.4\nB,100,5,0.3\n\
+        C,120,3,0.3\nD,90,1,0\nE,400,9,0\n";
+    let sandbox = Sandbox::new(&[("bonds.csv", bonds)]);
+    let is_rough = |name: &str, limit: &str| {
+        let result = sandbox.json(&format!(
+            "invest bonds.csv --hazard-rule premium --spread-risk on --min-weight 0 \
+            --max-weight 100% --cushion 0.1 --limit {limit}"
+        ));
+        let position = row(&result, "positions", name);
+        assert_eq!(number(&position["weight"]), 0.0, "{name} under {limit}");
+        position["entry_is_rough"] == true
+    };
+    for limit in ["active_sum(dts)<=-0.05", "active_sum(spread)<=-140bp"] {
+        assert!(is_rough("A", limit) && !is_rough("E", limit), "{limit}");
+    }
+    // A bond's duration does not move with its spread, and a plain sum has no benchmark.
+    assert!(!is_rough("A", "active_sum(spread_duration)<=-4"));
+    assert!(!is_rough("A", "sum(dts)<=0.015"));
+}

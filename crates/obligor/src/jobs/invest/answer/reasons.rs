@@ -42,11 +42,10 @@ pub fn explain(task: &Task, portfolio: &Portfolio) -> Option<Vec<Explanation>> {
     let spread_covariance = counted.map(|model| model.risk.covariance());
     let margins = problem.margins(portfolio, spread_covariance.as_ref())?;
     let entries = match task.spreads {
-        Some(_) => entry_spreads(task, weights, &margins),
+        Some(_) => entry_spreads(task, portfolio, &margins),
         None => entry_yields(&margins),
     };
 
-    let are_rough = problem.rough_entries(portfolio);
     let explanation = |(row, margins): (usize, Margins)| match margins {
         Margins::Held(margin) => {
             let carry = universe.carry(row);
@@ -57,16 +56,13 @@ pub fn explain(task: &Task, portfolio: &Portfolio) -> Option<Vec<Explanation>> {
             };
             Explanation::Held(Box::new(Reason { carry, margin }))
         }
-        Margins::NotHeld { .. } => Explanation::NotHeld(Entry {
-            spreads: entries[row],
-            is_rough: task.spreads.is_some() && are_rough[row],
-        }),
+        Margins::NotHeld { .. } => Explanation::NotHeld(entries[row]),
     };
     Some(margins.into_iter().enumerate().map(explanation).collect())
 }
 
 /// A spread at which the name would be screened out is none.
-fn entry_spreads(task: &Task, weights: &[f64], margins: &[Margins]) -> Vec<BySide> {
+fn entry_spreads(task: &Task, portfolio: &Portfolio, margins: &[Margins]) -> Vec<Entry> {
     let Task {
         problem, universe, ..
     } = task;
@@ -74,24 +70,28 @@ fn entry_spreads(task: &Task, weights: &[f64], margins: &[Margins]) -> Vec<BySid
         let hazard = problem.model.hazards()[universe.issuers.of_row[row]];
         universe.repriced(row, hazard, multiple)
     };
-    let spreads = |(row, multiples): (usize, BySide)| {
+    let multiples = problem.entry_multiples(&portfolio.weights, margins, reprice);
+    let are_rough = problem.rough_entries(portfolio, &multiples, reprice);
+    let entry = |(row, multiples): (usize, BySide)| {
         let spread = |multiple: Option<f64>| {
             let spread = multiple? * universe.snapshot.facts[row].sensitivity?.spread;
             task.max_spread
                 .is_none_or(|widest| spread <= widest)
                 .then_some(spread)
         };
-        BySide {
-            long: spread(multiples.long),
-            short: spread(multiples.short),
+        Entry {
+            spreads: BySide {
+                long: spread(multiples.long),
+                short: spread(multiples.short),
+            },
+            is_rough: are_rough[row],
         }
     };
-    let multiples = problem.entry_multiples(weights, margins, reprice);
-    multiples.into_iter().enumerate().map(spreads).collect()
+    multiples.into_iter().enumerate().map(entry).collect()
 }
 
 /// With no spreads, nothing else moves with a yield, so it need only make up the margin.
-fn entry_yields(margins: &[Margins]) -> Vec<BySide> {
+fn entry_yields(margins: &[Margins]) -> Vec<Entry> {
     let break_even = |margin: &Margin| margin.earned - margin.total();
     let yields = |margins: &Margins| match margins {
         Margins::Held(_) => BySide::default(),
@@ -100,5 +100,9 @@ fn entry_yields(margins: &[Margins]) -> Vec<BySide> {
             short: short.as_ref().map(|margin| -break_even(margin)),
         },
     };
-    margins.iter().map(yields).collect()
+    let exact = |spreads: BySide| Entry {
+        spreads,
+        is_rough: false,
+    };
+    margins.iter().map(yields).map(exact).collect()
 }
