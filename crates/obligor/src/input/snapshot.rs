@@ -64,6 +64,36 @@ pub struct RowFacts {
     pub unit_price: Option<f64>,
     /// In a dated table, when its quotes last moved.
     pub unchanged_since: Option<Date>,
+    /// `None` unless its spread bears on which subsidiaries share their parent's default.
+    pub same_issuers: Option<Multiples>,
+}
+
+/// The multiples of a row's spread between which something stays as it is today.
+#[derive(Clone, Copy, Debug)]
+pub struct Multiples {
+    least: f64,
+    greatest: f64,
+}
+
+impl Multiples {
+    pub const ALL: Self = Self {
+        least: 0.0,
+        greatest: f64::INFINITY,
+    };
+
+    /// Leaves out those that are beyond `end`, as seen from one.
+    pub fn end_at(&mut self, end: f64) {
+        if end <= 1.0 {
+            self.least = self.least.max(end);
+        }
+        if end >= 1.0 {
+            self.greatest = self.greatest.min(end);
+        }
+    }
+
+    pub fn contains(self, multiple: f64) -> bool {
+        (self.least..=self.greatest).contains(&multiple)
+    }
 }
 
 impl RowFacts {

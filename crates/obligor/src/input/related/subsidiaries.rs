@@ -13,7 +13,7 @@ use super::trees::Trees;
 use crate::error::Result;
 use crate::input::columns::Groups;
 use crate::input::quotes::{SPREAD_STEMS, tenor_columns};
-use crate::input::snapshot::Snapshot;
+use crate::input::snapshot::{Multiples, RowFacts, Snapshot};
 use crate::run::Notes;
 
 /// The keys of columns that show a table's names to be a vendor's tickers.
@@ -25,11 +25,15 @@ const WIDEST_RATIO: f64 = 1.5;
 /// Returns the subsidiaries that keep their own default, each with its parent's issuer.
 pub fn join(
     trees: &mut Trees,
-    snapshot: &Snapshot,
+    snapshot: &mut Snapshot,
     notes: &mut Notes,
 ) -> Result<HashMap<String, String>> {
     let spreads = glance_at_spreads(snapshot)?;
-    let spread_of = |name: &str| spreads[snapshot.names.find(name)?].filter(|&spread| spread > 0.0);
+    let quote_of = |name: &str| {
+        let row = snapshot.names.find(name)?;
+        let spread = spreads[row].filter(|&spread| spread > 0.0)?;
+        Some(Quote { row, spread })
+    };
     let mut joined = Vec::new();
     let mut apart = Vec::new();
     for Tickers {
@@ -38,12 +42,14 @@ pub fn join(
     } in by_parent(trees, &snapshot.table)
     {
         let mut parent_first = std::iter::once(&parent).chain(&subsidiaries);
-        let reference = parent_first.find_map(|name| spread_of(name));
+        let reference = parent_first.find_map(|name| quote_of(name));
         for name in subsidiaries {
-            let ratio = spread_of(&name)
-                .zip(reference)
-                .map(|(own, other)| own / other);
-            if ratio.is_some_and(|ratio| ratio.max(ratio.recip()) > WIDEST_RATIO) {
+            let quotes = quote_of(&name).zip(reference);
+            if let Some((own, other)) = quotes.filter(|(own, other)| own.row != other.row) {
+                own.mark_crossings(other, &mut snapshot.facts);
+                other.mark_crossings(own, &mut snapshot.facts);
+            }
+            if quotes.is_some_and(|(own, other)| own.is_far_from(other)) {
                 apart.push((name, parent.clone()));
             } else if trees.join(&name, &parent) {
                 joined.push(name);
@@ -61,6 +67,27 @@ pub fn join(
     notes.note_names(&subject, apart.iter().map(|(name, _)| name));
     let with_head = |(name, parent): (String, String)| (name, trees.head_of(&parent).to_owned());
     Ok(apart.into_iter().map(with_head).collect())
+}
+
+#[derive(Clone, Copy)]
+struct Quote {
+    row: usize,
+    spread: f64,
+}
+
+impl Quote {
+    fn is_far_from(self, other: Self) -> bool {
+        let ratio = self.spread / other.spread;
+        ratio.max(ratio.recip()) > WIDEST_RATIO
+    }
+
+    /// Records how far this spread may move before it joins the other, or parts from it.
+    fn mark_crossings(self, other: Self, facts: &mut [RowFacts]) {
+        let to_other = other.spread / self.spread;
+        let multiples = facts[self.row].same_issuers.get_or_insert(Multiples::ALL);
+        multiples.end_at(to_other / WIDEST_RATIO);
+        multiples.end_at(to_other * WIDEST_RATIO);
+    }
 }
 
 struct Tickers {

@@ -125,3 +125,22 @@ fn an_entry_that_moves_the_benchmark_s_side_of_a_limit_is_rough() {
     assert!(!is_rough("A", "active_sum(spread_duration)<=-4"));
     assert!(!is_rough("A", "sum(dts)<=0.015"));
 }
+
+#[test]
+fn an_entry_that_would_part_a_subsidiary_from_its_parent_is_rough() {
+    let entry_of = |name: &str, parent: f64, subsidiary: f64| {
+        let table = format!("ticker,spread_5y_bp\nALD,{parent}\nALD-Fin,{subsidiary}\nBIR,200\n");
+        let result = Sandbox::new(&[("cds.csv", &table)])
+            .json("invest cds.csv --preset desk --max-gross 1%");
+        row(&result, "positions", name).clone()
+    };
+    for name in ["ALD", "ALD-Fin"] {
+        assert_eq!(entry_of(name, 50.0, 50.0)["entry_is_rough"], true, "{name}");
+    }
+
+    let near = entry_of("ALD", 150.0, 150.0);
+    assert_eq!(near["entry_is_rough"], false);
+    let entry = 1e4 * number(&near["entry_spread_long"]);
+    let weight_at = |spread: f64| number(&entry_of("ALD", spread, 150.0)["weight"]);
+    assert!(weight_at(entry * 1.005) > 0.0 && weight_at(entry * 0.995) == 0.0);
+}

@@ -84,10 +84,19 @@ fn entry_spreads(task: &Task, portfolio: &Portfolio, margins: &[Margins]) -> Vec
                 long: spread(multiples.long),
                 short: spread(multiples.short),
             },
-            is_rough: are_rough[row],
+            is_rough: are_rough[row] || changes_issuers(task, row, multiples),
         }
     };
     multiples.into_iter().enumerate().map(entry).collect()
+}
+
+/// Whether a subsidiary would join its parent, or part from it, before the row reached its entry.
+fn changes_issuers(task: &Task, row: usize, multiples: BySide) -> bool {
+    let same_issuers = task.universe.snapshot.facts[row].same_issuers;
+    same_issuers.is_some_and(|same| {
+        let moves = task.problem.moves_to_entry(row, multiples);
+        moves.into_iter().any(|multiple| !same.contains(multiple))
+    })
 }
 
 /// With no spreads, nothing else moves with a yield, so it need only make up the margin.
