@@ -21,7 +21,7 @@ use super::bonds::Conventions;
 use super::holdings::is_cash;
 use super::snapshot::{RowFacts, Snapshot, Spreads};
 use super::{meanings, probabilities, quotes};
-use crate::error::{Result, bad_input};
+use crate::error::Result;
 use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile};
 use payments::Payments;
@@ -106,10 +106,9 @@ impl BondForm {
         let curve = self.curve.as_ref().map(|file| curve::read(file, files));
         let curve = curve.transpose()?;
         if curve.is_none() && !stated.has_spreads {
-            let missing = table.missing(SPREAD.name());
-            return Err(bad_input(format!(
-                "{missing}\nFor spreads from the bonds' prices or yields, give --curve."
-            )));
+            let problem = "there is no column `spread` or `oas`. Add one, or for spreads from the \
+                bonds' prices or yields, give --curve";
+            return Err(table.fault(problem).into());
         }
 
         let floats = meanings::floating_rows(table);

@@ -137,7 +137,8 @@ fn weights(
     Ok(weights)
 }
 
-/// Spreads that cannot be read stop the run, since the stress of spreads rests on them.
+/// CDS quotes that cannot be read stop the run, since the stress of spreads rests on them. Bonds
+/// come this far with such a fault only if they state their risk of default, which serves instead.
 fn spread_model(
     settings: &Settings,
     snapshot: &mut Snapshot,
@@ -147,7 +148,13 @@ fn spread_model(
 ) -> Result<Option<SpreadModel>> {
     settings.credits.measure_spreads(snapshot, files, notes)?;
     if let Spreads::Unreadable(fault) = &snapshot.spreads {
-        return Err(fault.clone());
+        if !snapshot.is_of_bonds {
+            return Err(fault.clone());
+        }
+        notes.note(
+            "The stress of spreads takes each row for a five-year CDS, at the spread that its \
+            default probability implies.",
+        );
     }
     let issuers = Issuers::read(snapshot)?;
     settings

@@ -201,3 +201,33 @@ fn a_programme_s_name_is_joined_to_its_issuer() {
         "--join-subsidiaries on joins them (1)"
     ));
 }
+
+const RATINGS: &str = "rating,pd_1y\nAAA,0.0001\nBBB,0.002\nBB,0.01\n";
+
+#[test]
+fn risk_measures_stated_defaults_though_the_spreads_cannot_be_read() {
+    for (headers, first, second, flags) in [
+        ("pd,spread_duration", "0.002,4", "0.01,7", ""),
+        (
+            "rating,spread_duration",
+            "BBB,4",
+            "BB,7",
+            "--ratings ratings.csv",
+        ),
+        ("pd,oas", "0.002,1.2", "0.01,2.5", ""),
+        (
+            "pd,oas_bp,maturity",
+            "0.002,100,2030-01-01",
+            "0.01,200,2031-01-01",
+            "",
+        ),
+    ] {
+        let bonds = format!("name,weight,lgd,{headers}\nA,0.5,0.6,{first}\nB,0.5,0.6,{second}\n");
+        let sandbox = Sandbox::new(&[("bonds.csv", &bonds), ("ratings.csv", RATINGS)]);
+        let result = sandbox.json(&format!("risk bonds.csv {flags}"));
+        assert_close(&column(&result, "positions", "pd"), &[0.002, 0.01], 1e-12);
+        assert!(noted(&result, "Spread risk is not reported"), "{headers}");
+    }
+    let unstated = Sandbox::new(&[("bonds.csv", "name,weight,oas\nA,0.5,1.2\nB,0.5,2.5\n")]);
+    unstated.refuses(2, "risk bonds.csv", &["--spread-unit"]);
+}
