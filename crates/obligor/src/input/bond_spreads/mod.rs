@@ -141,16 +141,13 @@ pub fn states_bond_spreads(table: &Table) -> Result<bool> {
     if !table.has(OAS) && !table.has(SPREAD_DURATION) {
         return Ok(false);
     }
-    let has_tenors = !table.tenor_columns(quotes::SPREAD_STEMS.mid)?.is_empty();
+    let has_tenors = quotes::has_quotes_by_tenor(table)?;
     Ok(!has_tenors && (table.has(OAS) || table.has(SPREAD) || !quotes::has_quotes(table)?))
 }
 
 /// For a table that is not read as bonds.
 pub fn warn_of_unused_durations(table: &Table, notes: &mut Notes) -> Result<()> {
-    if table.has(SPREAD)
-        && table.has(DURATION)
-        && table.tenor_columns(quotes::SPREAD_STEMS.mid)?.is_empty()
-    {
+    if table.has(SPREAD) && table.has(DURATION) && !quotes::has_quotes_by_tenor(table)? {
         notes.warn(
             "The spreads were taken for five-year CDS quotes, whatever the durations say. \
             If the rows are bonds, head that column `spread_duration`.",

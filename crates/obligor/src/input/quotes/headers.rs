@@ -52,3 +52,15 @@ pub fn has_quotes(table: &Table) -> Result<bool> {
     }
     Ok(false)
 }
+
+/// Whether any such column shows its tenor, as only a CDS quote does.
+pub fn has_quotes_by_tenor(table: &Table) -> Result<bool> {
+    for Stems { mid, bid, ask } in [SPREAD_STEMS, UPFRONT_STEMS] {
+        for stems in [mid, bid, ask] {
+            if !table.tenor_columns(stems)?.is_empty() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}

@@ -14,7 +14,7 @@ mod recoveries;
 pub use cells::read_spreads;
 pub use conventions::{Conventions, Standard};
 pub use curves::{FULL_RECOVERY, FiveYearNames, read};
-pub use headers::{SPREAD_STEMS, has_quotes, tenor_columns};
+pub use headers::{SPREAD_STEMS, has_quotes, has_quotes_by_tenor, tenor_columns};
 pub use nearest::{Spread, measure_spreads, nearest_spreads, set_sensitivities};
 pub use quoted::{Quoted, at, with_both_sides};
 pub use recoveries::Recoveries;

@@ -1,7 +1,7 @@
 //! Bonds as the rows of `invest`, `risk` and `allocate`.
 
 use super::{BONDS, DTS, row};
-use crate::sandbox::{Sandbox, assert_close, column, noted, number};
+use crate::sandbox::{Sandbox, assert_close, column, noted, number, weights};
 
 const FLAT_CURVE: &str = "tenor,rate_pct\n1,4\n30,4\n";
 
@@ -230,4 +230,20 @@ fn risk_measures_stated_defaults_though_the_spreads_cannot_be_read() {
     }
     let unstated = Sandbox::new(&[("bonds.csv", "name,weight,oas\nA,0.5,1.2\nB,0.5,2.5\n")]);
     unstated.refuses(2, "risk bonds.csv", &["--spread-unit"]);
+}
+
+#[test]
+fn any_quote_with_a_tenor_keeps_a_table_one_of_cds() {
+    for (headers, first, second) in [
+        ("bid_5y_bp,ask_5y_bp", "98,102", "195,205"),
+        ("upfront_5y_pct,coupon_bp", "0.5,100", "4,100"),
+    ] {
+        let plain = format!("name,{headers}\nA,{first}\nB,{second}\n");
+        let with_oas = format!("name,{headers},oas_bp\nA,{first},60\nB,{second},300\n");
+        let positions = |table: &str| {
+            let sandbox = Sandbox::new(&[("cds.csv", table)]);
+            sandbox.json("invest cds.csv --hazard-ratio 0.5 --as-of 2026-01-15")["positions"].take()
+        };
+        assert_eq!(positions(&with_oas), positions(&plain), "{headers}");
+    }
 }
