@@ -24,10 +24,17 @@ impl Listing {
     }
 
     /// With related names joined. If it is a table of bonds, their spreads are measured too.
-    pub fn read(&self, files: &mut Files, notes: &mut Notes) -> Result<Snapshot> {
+    /// `has_file_of_risks` says that another file gives all that the job would take from those.
+    pub fn read(
+        &self,
+        has_file_of_risks: bool,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Snapshot> {
         let mut snapshot = Snapshot::read(files, notes)?;
         if self.bonds.is_form_of(&snapshot.table)? {
-            self.bonds.read(&mut snapshot, files, notes)?;
+            self.bonds
+                .read(&mut snapshot, has_file_of_risks, files, notes)?;
         } else {
             meanings::check_prices(&snapshot.table, notes);
             bond_spreads::warn_of_unused_durations(&snapshot.table, notes)?;

@@ -44,6 +44,8 @@ pub struct Snapshot {
     pub spreads: Spreads,
     /// Whether its rows are bonds, each with its own spread and duration.
     pub is_of_bonds: bool,
+    /// Whether they are priced over --curve.
+    pub is_over_curve: bool,
     /// By issuer, the parent with which it shares its bounds but not its default.
     pub parents: HashMap<String, String>,
 }
@@ -206,6 +208,7 @@ impl Snapshot {
             facts: vec![RowFacts::default(); table.len()],
             spreads: Spreads::Absent,
             is_of_bonds: false,
+            is_over_curve: false,
             parents: HashMap::new(),
             table,
             names,

@@ -20,7 +20,7 @@ use obligor_tables::Table;
 use super::bonds::Conventions;
 use super::holdings::is_cash;
 use super::snapshot::{RowFacts, Snapshot, Spreads};
-use super::{meanings, probabilities, quotes};
+use super::{meanings, probabilities, quotes, universe};
 use crate::error::Result;
 use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile};
@@ -59,16 +59,19 @@ impl BondForm {
     }
 
     /// Sets cash aside, and gives each row its figures. A fault in them is kept for whatever
-    /// needs them, since a table may state its hazards and yields too.
+    /// needs them, since a table may state its hazards and yields too, or a file may.
     pub fn read(
         &self,
         snapshot: &mut Snapshot,
+        has_file_of_risks: bool,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<()> {
         let table = snapshot.table.clone();
         snapshot.is_of_bonds = true;
-        let is_priced = self.curve.is_some() || !states_own_risks(&table)?;
+        snapshot.is_over_curve = self.curve.is_some();
+        let has_own_risks = has_file_of_risks || states_own_risks(&table)?;
+        let is_priced = snapshot.is_over_curve || !has_own_risks;
         if is_priced {
             snapshot.leave_out(
                 "no credit risk, as cash",
@@ -131,9 +134,7 @@ impl BondForm {
 
 /// Such a table's spreads serve only for spread risk, and its rows stay as they are stated.
 fn states_own_risks(table: &Table) -> Result<bool> {
-    let mut keys = table.headers().iter().map(|header| header.key.as_str());
-    let has_own = keys.any(|key| ["hazard", "yield", "yieldlong"].contains(&key));
-    Ok(has_own || probabilities::has_column(table)?)
+    Ok(universe::states_hazards_or_yields(table) || probabilities::has_column(table)?)
 }
 
 /// Whether the headers are those of bonds that state their spreads or their spread durations.

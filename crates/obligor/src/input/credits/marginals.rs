@@ -25,7 +25,7 @@ const HAZARD: Field = Field("hazard", &["hazardrate"]);
 pub struct Marginals {
     /// In years.
     pub horizon: Setting<f64>,
-    ratings: Option<InputFile>,
+    pub ratings: Option<InputFile>,
     view: HazardView,
 }
 
@@ -100,7 +100,10 @@ impl Marginals {
         }
 
         let unknown_count = estimates.iter().filter(|known| known.is_none()).count();
-        if unknown_count > 0 && (snapshot.is_of_bonds || quotes::has_quotes(table)?) {
+        let is_all_unknown = unknown_count == table.len();
+        // Beside stated risks a blank leaves its row out, and an `oas` serves only for spread risk.
+        let takes_bonds = snapshot.is_of_bonds && (snapshot.is_over_curve || is_all_unknown);
+        if unknown_count > 0 && (takes_bonds || quotes::has_quotes(table)?) {
             let view = self.view.get();
             let implied = |spread: Spread| view.of_spread(spread.mid, spread.recovery);
             let (spreads, which) = if snapshot.is_of_bonds {
@@ -124,8 +127,19 @@ impl Marginals {
                 "The default probabilities of {unknown_count} names are implied by their {which}, \
                  over the loss on default."
             ));
-        } else if unknown_count == table.len() && self.ratings.is_none() {
+        } else if is_all_unknown && self.ratings.is_none() {
             refuse_missing_source(table)?;
+        } else {
+            let is_unused = |&row: &usize| {
+                estimates[row].is_none() && snapshot.facts[row].bond_spread.is_some()
+            };
+            notes.warn_names(
+                "Other rows state their risk of default, so the spreads of these were not taken \
+                to imply theirs. Fill it in, or give --curve",
+                (0..table.len())
+                    .filter(is_unused)
+                    .map(|row| &snapshot.names[row]),
+            );
         }
         Ok(())
     }

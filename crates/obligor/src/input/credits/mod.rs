@@ -93,6 +93,11 @@ impl Credits {
         }
     }
 
+    /// Whether a file beside the table gives the chances of default.
+    pub fn has_file_of_risks(&self) -> bool {
+        self.marginals.ratings.is_some() || self.joint.is_some() || self.dependence.shocks.is_some()
+    }
+
     /// The book under the model that the settings choose. Names with no default probability are
     /// left out of the snapshot.
     pub fn read(

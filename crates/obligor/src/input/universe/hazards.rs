@@ -15,7 +15,7 @@ use crate::input::ratings;
 use crate::input::units::default_rates;
 use crate::run::{Files, Notes};
 
-const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
+pub const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
 
 const NO_OWN_VIEW: &str = "Hazards are those that the spreads imply, so only a curve's slope gives \
     an expected return. Give --hazard-rule premium, --ratings or a column `hazard` for your \

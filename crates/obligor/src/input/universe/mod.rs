@@ -9,6 +9,7 @@ mod screens;
 mod stated_yields;
 
 use obligor_portfolio::invest::Yields;
+use obligor_tables::Table;
 
 use super::dependence::Issuers;
 use super::quotes::Quoted;
@@ -119,6 +120,11 @@ impl Universe {
             );
         }
     }
+}
+
+/// Whether the table has a column of either, under any of its headers.
+pub fn states_hazards_or_yields(table: &Table) -> bool {
+    table.has(hazards::HAZARD) || stated_yields::are_in(table)
 }
 
 /// Zero where there is none.

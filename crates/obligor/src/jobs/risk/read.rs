@@ -76,14 +76,16 @@ pub fn read(
     files: &mut Files,
     notes: &mut Notes,
 ) -> Result<Task> {
-    let mut snapshot = settings.listing.read(files, notes)?;
+    let credits = &settings.credits;
+    let mut snapshot = settings
+        .listing
+        .read(credits.has_file_of_risks(), files, notes)?;
     if settings.holdings.is_none() && is_saved_result(files)? {
         notes.warn(
             "A result does not hold its dependence model. To keep it, give the job's own \
             table and flags, with the result as --holdings.",
         );
     }
-    let credits = &settings.credits;
     let history = credits.open_history(&snapshot, files, notes)?;
     let twins = credits.read_both(&mut snapshot, history.as_ref(), files, notes)?;
     let weights = weights(settings, &snapshot, files, notes)?;

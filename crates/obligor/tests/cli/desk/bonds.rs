@@ -247,3 +247,22 @@ fn any_quote_with_a_tenor_keeps_a_table_one_of_cds() {
         assert_eq!(positions(&with_oas), positions(&plain), "{headers}");
     }
 }
+
+#[test]
+fn an_oas_beside_stated_risks_of_default_changes_no_position() {
+    for (header, cells, flags) in [
+        ("rating", ["BBB", "BB", "AAA"], "--ratings ratings.csv"),
+        ("hazard_rate", ["0.002", "0.01", "0.0001"], ""),
+        ("pd", ["0.002", "0.01", ""], ""),
+    ] {
+        let [first, second, cash] = cells;
+        let plain = format!("name,{header}\nA,{first}\nB,{second}\nCASH,{cash}\n");
+        let with_oas =
+            format!("name,{header},oas_bp\nA,{first},100\nB,{second},300\nCASH,{cash},0\n");
+        let split = |table: &str| {
+            let sandbox = Sandbox::new(&[("bonds.csv", table), ("ratings.csv", RATINGS)]);
+            weights(&sandbox.json(&format!("allocate bonds.csv {flags}")))
+        };
+        assert_eq!(split(&with_oas), split(&plain), "{header}");
+    }
+}

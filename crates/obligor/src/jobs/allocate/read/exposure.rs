@@ -43,8 +43,11 @@ impl Exposure {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let mut snapshot = settings.listing.read(files, notes)?;
-        let book = settings.credits.read(&mut snapshot, files, notes)?;
+        let credits = &settings.credits;
+        let mut snapshot = settings
+            .listing
+            .read(credits.has_file_of_risks(), files, notes)?;
+        let book = credits.read(&mut snapshot, files, notes)?;
         if !settings.samples.is_given()
             && let Some(law) = book.exact()
         {

@@ -36,7 +36,10 @@ pub fn read(
         yields: goal == Goal::Utility,
         hazards: dependence.shocks.is_none(),
     };
-    let snapshot = settings.listing.read(files, notes)?;
+    // The other goals take the bonds' yields or their spread risk, whatever gives the hazards.
+    let has_file_of_risks =
+        goal == Goal::MinimumRisk && (market.ratings.is_some() || !needs.hazards);
+    let snapshot = settings.listing.read(has_file_of_risks, files, notes)?;
     let mut instruments = Instruments::read(snapshot, market, needs, files, notes)?;
     let history = dependence.open_history(&instruments.snapshot, files, notes)?;
     let history = history.as_ref();
