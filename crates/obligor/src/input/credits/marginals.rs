@@ -18,7 +18,7 @@ use crate::input::{probabilities, ratings};
 use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile, Setting, values};
 
-const HAZARD: Field = Field("hazard", &["hazardrate"]);
+pub const HAZARD: Field = Field("hazard", &["hazardrate"]);
 
 /// The settings that bear on the default probabilities.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ mod gaussian;
 mod joint;
 mod marginals;
 mod severities;
+mod yields;
 
 use obligor_credit::hazard;
 use obligor_credit::horizon::DefaultModel;
@@ -128,7 +129,13 @@ impl Credits {
             )?)
         };
 
-        let credits = self.credits(&snapshot.table, &Issuers::read(snapshot)?, notes)?;
+        let mut credits = self.credits(&snapshot.table, &Issuers::read(snapshot)?, notes)?;
+        if snapshot.is_of_bonds && !snapshot.table.has(RATE) {
+            let returns = yields::returns(snapshot, horizon, self.has_file_of_risks(), notes)?;
+            for (credit, rate) in credits.iter_mut().zip(returns) {
+                credit.rate = rate;
+            }
+        }
         Ok(CreditBook { model, credits })
     }
 

@@ -23,6 +23,7 @@ pub use instruments::{Instruments, Needs};
 pub use market::Market;
 use repricing::{Implied, YieldSource};
 pub use screens::Screen;
+pub use stated_yields::read_where_given as stated_yields;
 
 /// Few credits are expected to earn this much a year. More is a rating that lags its market.
 const HIGHEST_USUAL_RETURN: f64 = 0.1;

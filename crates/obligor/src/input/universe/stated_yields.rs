@@ -38,7 +38,8 @@ pub fn read(table: &Table) -> Result<Vec<Yields>> {
     Ok(yields)
 }
 
-fn read_where_given(table: &Table) -> Result<Vec<Option<Yields>>> {
+/// By row, if it fills any of the columns.
+pub fn read_where_given(table: &Table) -> Result<Vec<Option<Yields>>> {
     let read = |field| {
         Numbers::rates(table, field, POSSIBLE_YIELDS, GREATEST_USUAL_YIELD)?
             .doubted_above(HIGH_YIELD)

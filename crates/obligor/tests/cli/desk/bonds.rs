@@ -266,3 +266,25 @@ fn an_oas_beside_stated_risks_of_default_changes_no_position() {
         assert_eq!(split(&with_oas), split(&plain), "{header}");
     }
 }
+
+#[test]
+fn in_allocate_a_bond_that_survives_earns_its_yield_over_the_horizon() {
+    let survival = (-2.0 * 0.012 / 0.6f64).exp();
+    for (table, flags, rate) in [
+        ("name,oas_bp\nA,120\n", "", 0.024),
+        (
+            "name,ytm_pct,duration\nA,5.2,3\n",
+            "--curve curve.csv",
+            0.024,
+        ),
+        ("name,oas_bp,yield_pct\nA,120,1.5\n", "", 0.03),
+        ("name,oas_bp,rate_pct\nA,120,7\n", "", 0.07),
+        ("name,spread_bp,spread_duration\nA,120,3\n", "", 0.0),
+    ] {
+        let sandbox = Sandbox::new(&[("bonds.csv", table), ("curve.csv", FLAT_CURVE)]);
+        let result = sandbox.json(&format!("allocate bonds.csv --horizon 2 {flags}"));
+        let expected = survival * rate - (1.0 - survival) * 0.6;
+        assert_close(&[number(&result["expected_return"])], &[expected], 1e-12);
+        assert_eq!(noted(&result, "the bonds earn nothing"), rate == 0.0);
+    }
+}
