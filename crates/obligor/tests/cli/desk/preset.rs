@@ -190,3 +190,16 @@ fn an_issuer_stays_on_the_side_that_is_held_and_within_its_rows_own_caps() {
         sandbox.json("invest bonds.csv --preset desk --holdings held.csv --max-turnover 0");
     assert_close(&weights(&result), &[0.04, 0.04], 1e-12);
 }
+
+#[test]
+fn pairs_within_an_issuer_are_warned_of_with_their_gross() {
+    let bonds = "name,issuer,oas_bp,spread_duration\nA1,A,50,4\nA2,A,250,4\n";
+    let sandbox = Sandbox::new(&[("bonds.csv", bonds)]);
+    let paired = sandbox.json("invest bonds.csv");
+    assert_close(&weights(&paired), &[-0.05, 0.1], 1e-9);
+    assert!(noted(&paired, "a gross of 10.00% of wealth") && noted(&paired, "--issuer-sides one"));
+    assert!(!noted(
+        &sandbox.json("invest bonds.csv --issuer-sides one"),
+        "offset each other"
+    ));
+}

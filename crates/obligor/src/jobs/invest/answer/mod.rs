@@ -38,6 +38,8 @@ pub struct Answer {
     pub counts_spread_risk: bool,
     /// Whether it counts no risk but default.
     pub counts_only_defaults: bool,
+    /// The gross of the longs and shorts that offset each other within an issuer.
+    pub paired_gross: f64,
     /// `None` if there is no benchmark.
     pub tracking: Option<Tracking>,
     pub positions: Roster<Position>,
@@ -134,6 +136,7 @@ impl Answer {
             amounts: task.wealth.map(|wealth| Amounts::new(wealth, &figures)),
             positions: book.positions(reasons::explain(task, &solution.portfolio)),
             sectors: book.sectors(),
+            paired_gross: book.paired_gross(),
             spreads: book.spreads,
             tracking: book.tracking,
             counts_spread_risk: task.counts_spread_risk,
@@ -248,6 +251,15 @@ impl Book<'_> {
             sectors.push(sector(None, &unlabelled));
         }
         sectors
+    }
+
+    fn paired_gross(&self) -> f64 {
+        let of_issuer = |rows: &Vec<usize>| {
+            let weights: Vec<f64> = rows.iter().map(|&row| self.weights[row]).collect();
+            let exposure = Exposure::of(&weights);
+            exposure.gross - exposure.net.abs()
+        };
+        self.task.universe.issuers.rows.iter().map(of_issuer).sum()
     }
 
     fn loss_on_default(&self, row: usize) -> f64 {

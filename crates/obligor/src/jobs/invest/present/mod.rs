@@ -15,11 +15,15 @@ const ONLY_DEFAULTS: &str = "Default is the only risk here: the table has no spr
     that they move is left out. Give `spread` and `spread_duration`, or CDS quotes, with --preset \
     desk.";
 
+/// Pairs within issuers that come to less than this share of wealth hardly move the figures.
+const MATERIAL_PAIRED_GROSS: f64 = 0.01;
+
 pub fn present(answer: &Answer) -> Report {
     let mut report = Report::new("invest", headline(answer));
     add_verdict(&mut report, answer);
     add_figures(&mut report, answer);
     add_market_risks(&mut report, answer);
+    warn_of_pairs(&mut report, answer);
     if let Some(amounts) = &answer.amounts {
         add_amounts(&mut report, amounts, answer);
     }
@@ -170,6 +174,22 @@ fn add_market_risks(report: &mut Report, answer: &Answer) {
             Unit::Percent.show(spreads.total.contribution)
         ));
     }
+}
+
+fn warn_of_pairs(report: &mut Report, answer: &Answer) {
+    if answer.paired_gross < MATERIAL_PAIRED_GROSS {
+        return;
+    }
+    let remedy = match answer.goal {
+        Goal::Utility => "--issuer-sides one",
+        Goal::MinimumRisk | Goal::Tracking => "--min-weight 0",
+    };
+    report.warnings.push(format!(
+        "Longs and shorts within one issuer offset each other to a gross of {} of wealth. The \
+         model has no risk for the gap between their spreads, which moves. With {remedy}, no such \
+         pairs are opened.",
+        Unit::Percent.show(answer.paired_gross)
+    ));
 }
 
 fn add_amounts(report: &mut Report, amounts: &Amounts, answer: &Answer) {
