@@ -38,6 +38,7 @@ impl Listing {
         } else {
             meanings::check_prices(&snapshot.table, notes);
             bond_spreads::warn_of_unused_durations(&snapshot.table, notes)?;
+            bond_spreads::warn_of_durations_beside_quotes(&snapshot.table, notes)?;
         }
         self.related.join(&mut snapshot, files, notes)?;
         Ok(snapshot)

@@ -157,6 +157,18 @@ pub fn warn_of_unused_durations(table: &Table, notes: &mut Notes) -> Result<()> 
     Ok(())
 }
 
+/// For a table that is not read as bonds.
+pub fn warn_of_durations_beside_quotes(table: &Table, notes: &mut Notes) -> Result<()> {
+    if table.has(SPREAD_DURATION) && quotes::has_quotes(table)? {
+        notes.warn(
+            "The rows are CDS, so their spread risk, `dts` and reported spread duration come from \
+            each one's risky annuity. Only a limit on the table's column of spread durations \
+            reads it.",
+        );
+    }
+    Ok(())
+}
+
 /// By row, as far as a table's columns give them, for a job that does not price its rows as
 /// credits.
 pub fn stated_sensitivities(

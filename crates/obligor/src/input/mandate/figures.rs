@@ -117,6 +117,10 @@ impl Figures {
                 figures.follows = Follows::Spread;
             } else {
                 figures.values = Numbers::at(table, "figure", Some(column), Range::ANY)?.values;
+                // An annuity shortens as its spread widens, but a stated duration stays.
+                if figures.follows == Follows::SpreadDuration {
+                    figures.follows = Follows::Nothing;
+                }
             }
         }
         figures.tell_range(notes);

@@ -288,3 +288,17 @@ fn in_allocate_a_bond_that_survives_earns_its_yield_over_the_horizon() {
         assert_eq!(noted(&result, "the bonds earn nothing"), rate == 0.0);
     }
 }
+
+#[test]
+fn a_spread_duration_beside_cds_quotes_serves_only_its_limit() {
+    let result = Sandbox::new(&[("cds.csv", "name,spread_5y_bp,spread_duration\nA,120,10\n")])
+        .json("invest cds.csv --rate 0 --hazard-ratio 0.1 --limit sum(spread_duration)<=0.2");
+    let annuity = (1.0 - (-0.1f64).exp()) / 0.02;
+    assert_close(&weights(&result), &[0.02], 1e-9);
+    assert_close(
+        &[number(&result["spread_duration"])],
+        &[0.02 * annuity],
+        1e-9,
+    );
+    assert!(noted(&result, "come from each one's risky annuity"));
+}

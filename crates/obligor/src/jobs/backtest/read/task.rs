@@ -8,8 +8,8 @@ use obligor_tables::{Date, Panel, Table};
 
 use super::events;
 use crate::error::{Result, bad_input};
-use crate::input::dealing;
 use crate::input::history::{self, SpreadHistory};
+use crate::input::{bond_spreads, dealing};
 use crate::jobs::backtest::period::BATCH;
 use crate::jobs::backtest::settings::{Settings, TradeFrom};
 use crate::memory;
@@ -56,6 +56,7 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
     refuse_flags_of_invest(settings)?;
     let table = history::open_main(files, notes)?;
     warn_of_unused_money(settings, &table, notes)?;
+    bond_spreads::warn_of_durations_beside_quotes(&table, notes)?;
     let history = SpreadHistory::read(&table, None, files, notes)?;
 
     let events = match &settings.events {
