@@ -59,6 +59,9 @@ impl Related {
                 names,
             );
         }
+        if self.joins_subsidiaries.is_typed() {
+            self.joins_subsidiaries.count_as_used();
+        }
         if self.issuers.is_none() && !self.joins_subsidiaries.peek() {
             return Ok(());
         }

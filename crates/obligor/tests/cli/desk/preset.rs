@@ -203,3 +203,11 @@ fn pairs_within_an_issuer_are_warned_of_with_their_gross() {
         "offset each other"
     ));
 }
+
+#[test]
+fn subsidiaries_can_be_kept_apart_under_the_preset() {
+    let result = Sandbox::new(&[("cds.csv", TICKERS)])
+        .json("invest cds.csv --preset desk --join-subsidiaries off");
+    assert_close(&[figure(&result, "ALD", "hazard")], &[0.015], 1e-15);
+    assert!(!noted(&result, "no effect"));
+}
