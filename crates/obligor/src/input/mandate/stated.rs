@@ -128,6 +128,13 @@ impl Stated<'_> {
         figures.any(|figure| Derived::named(figure).is_some())
     }
 
+    /// The first statement that needs holdings, as a message names it.
+    pub fn holdings_user(&self) -> Option<&str> {
+        let is_on_turnover =
+            |statement: &&Statement| statement.subject.measure == Measure::Turnover;
+        Some(&self.statements.iter().find(is_on_turnover)?.place)
+    }
+
     /// The first statement that needs a benchmark, as a message names it.
     pub fn benchmark_user(&self) -> Option<String> {
         let mut statements = self.statements.iter();
@@ -223,12 +230,9 @@ impl Stated<'_> {
 
     /// Holdings of zero. A limit on turnover shows that the user meant to give others.
     fn start_from_cash(&self, costs: &[f64], notes: &mut Notes) -> Result<Vec<f64>> {
-        let is_on_turnover =
-            |statement: &&Statement| statement.subject.measure == Measure::Turnover;
-        if let Some(statement) = self.statements.iter().find(is_on_turnover) {
+        if let Some(place) = self.holdings_user() {
             return Err(bad_input(format!(
-                "{}: turnover is measured from what is held now. Give --holdings.",
-                statement.place
+                "{place}: turnover is measured from what is held now. Give --holdings."
             )));
         }
         if costs.iter().any(|&cost| cost > 0.0) {

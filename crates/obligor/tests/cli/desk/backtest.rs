@@ -112,9 +112,12 @@ fn a_limit_on_turnover_holds_after_the_first_book_is_bought() {
     let turnover = number(&row(&result, "strategies", "min-risk")["turnover"]);
     // One book, and twelve trades of 1% at most, in just under a year.
     assert!((1.0..1.2).contains(&turnover), "{turnover}");
-    sandbox.refuses(
-        2,
-        &format!("{COMMAND} --max-turnover 1%"),
-        &["--trade-from holdings"],
-    );
+    sandbox.write("limits.csv", "measure,max\nturnover,5%\n");
+    for limit in [
+        "--max-turnover 1%",
+        "--limit turnover<=5%",
+        "--limits limits.csv",
+    ] {
+        sandbox.refuses(2, &format!("{COMMAND} {limit}"), &["--trade-from holdings"]);
+    }
 }

@@ -65,6 +65,9 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
     };
     let spans = spans(settings, &history.panel)?;
     let trade_from = settings.trade_from.get();
+    if trade_from == TradeFrom::Scratch {
+        refuse_limits_on_turnover(settings, files, notes)?;
+    }
     check_memory(&history.panel, &spans, trade_from)?;
     Ok(Task {
         history,
@@ -81,11 +84,6 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
 fn refuse_flags_of_invest(settings: &Settings) -> Result<()> {
     let limits = &settings.limits;
     let starts_from_holdings = limits.holdings.is_some();
-    if limits.max_turnover.is_given() && settings.trade_from.peek() == TradeFrom::Scratch {
-        return Err(bad_input(
-            "--max-turnover needs each date to know its holdings. Give --trade-from holdings.",
-        ));
-    }
     let has_other_history = settings.dependence.history.is_some();
     if starts_from_holdings || limits.trading_cost.is_given() || has_other_history {
         return Err(bad_input(
@@ -94,6 +92,19 @@ fn refuse_flags_of_invest(settings: &Settings) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+fn refuse_limits_on_turnover(
+    settings: &Settings,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<()> {
+    match settings.limits.stated(files, notes)?.holdings_user() {
+        Some(place) => Err(bad_input(format!(
+            "{place}: turnover needs each date to know its holdings. Give --trade-from holdings."
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn warn_of_unused_money(settings: &Settings, table: &Table, notes: &mut Notes) -> Result<()> {
