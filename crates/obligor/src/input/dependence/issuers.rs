@@ -9,6 +9,8 @@ use crate::input::snapshot::Snapshot;
 use crate::run::Notes;
 
 const MOST_NAMES_LISTED: usize = 8;
+/// The keys of columns that together show a table to be the positions that `invest` wrote.
+const SIGNS_OF_A_RESULT: [&str; 2] = ["lossondefault", "leftout"];
 
 /// The rows that default together. A row with no issuer is its own.
 #[derive(Clone, Debug)]
@@ -131,7 +133,9 @@ impl Issuers {
         let by_row = Groups::read(table, SECTOR)?;
         by_row.warn_of_lookalikes(table, SECTOR.name());
         let by_issuer = match table.find(SECTOR)? {
-            Some(_) if table.has_joined_issuers() => self.sectors_of_parents(table, &by_row),
+            Some(_) if table.has_joined_issuers() || is_result(table) => {
+                self.sectors_of_parents(table, &by_row)
+            }
             Some(column) => self.agreed(table, column, &by_row.of_row)?,
             None => vec![None; self.names.len()],
         };
@@ -166,6 +170,12 @@ impl Issuers {
         }
         sectors
     }
+}
+
+/// A result gives the issuers as its run joined them, beside each row's own sector.
+fn is_result(table: &Table) -> bool {
+    let has = |key: &&str| table.headers().iter().any(|header| header.key == *key);
+    SIGNS_OF_A_RESULT.iter().all(has)
 }
 
 /// A blank or a dash says that a row is its own issuer. A word such as `#N/A` may not.

@@ -211,3 +211,17 @@ fn subsidiaries_can_be_kept_apart_under_the_preset() {
     assert_close(&[figure(&result, "ALD", "hazard")], &[0.015], 1e-15);
     assert!(!noted(&result, "no effect"));
 }
+
+#[test]
+fn risk_reads_a_result_whose_joined_issuer_is_in_two_sectors() {
+    let table = "ticker,sector,spread_5y_bp\nALD-Fin,Banks,190\nALD,Energy,180\nBIR,Energy,120\n";
+    let sandbox = Sandbox::new(&[("cds.csv", table)]);
+    let held = sandbox.json("invest cds.csv --preset desk");
+    sandbox.text("invest cds.csv --preset desk --output held.json");
+    sandbox.text("invest cds.csv --preset desk --output-dir held");
+    for file in ["held.json", "held/positions.csv"] {
+        let risk = sandbox.json(&format!("risk {file}"));
+        let volatility = |result: &Value| [number(&result["spread_volatility"])];
+        assert_close(&volatility(&risk), &volatility(&held), 1e-12);
+    }
+}
