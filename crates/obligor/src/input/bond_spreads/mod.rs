@@ -3,7 +3,9 @@
 //! | figure | from the first of these that the row has |
 //! |---|---|
 //! | spread | `spread`, `oas`, the z-spread of its price over --curve, `ytm` less that curve |
-//! | spread duration | `spread_duration`, `duration` unless it floats, that of its payments |
+//! | spread duration | `spread_duration`, `duration` if it suits, that of its payments |
+//!
+//! `duration` does not suit a floater, nor a spread to maturity if it is to a much earlier call.
 //!
 //! `stated.rs` reads the columns, `payments.rs` works out the rest, and `remarks.rs` names the
 //! bonds that need care.
@@ -30,6 +32,9 @@ use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated};
 
 /// In years. Nearer than this, ten cents of a price are over 40 bp of spread.
 const NEAR_MATURITY: f64 = 0.25;
+
+/// A duration below this share of that to maturity is of a bond that floats or will be called.
+const SHORT_DURATION_SHARE: f64 = 0.6;
 
 /// The settings by which a bond's price becomes a spread.
 #[derive(Clone, Debug)]
@@ -202,8 +207,8 @@ struct Measured {
     source: Option<Source>,
     /// The table's, or else that of its payments.
     duration: Option<f64>,
-    /// That of its payments to maturity, if they were worked out.
-    duration_to_maturity: Option<f64>,
+    /// Whether the table's duration was too short to go with a spread to maturity.
+    has_short_duration: bool,
     /// Whether its spread duration is the table's duration in interest rates.
     takes_rate_duration: bool,
     floats: bool,
@@ -242,6 +247,10 @@ impl BondReader {
 
         // A floater's duration in rates is only the time to its next reset.
         let rate_duration = stated.durations[row].filter(|_| !floats);
+        // A spread to maturity would look cheap beside the risk of a bond that is soon called.
+        let is_short =
+            source != Some(Source::Stated) && is_far_shorter(rate_duration, duration_to_maturity);
+        let rate_duration = rate_duration.filter(|_| !is_short);
         let spread_duration = stated.spread_durations[row]
             .or(rate_duration)
             .or(duration_to_maturity);
@@ -256,7 +265,7 @@ impl BondReader {
             sensitivity: spread.zip(spread_duration).map(sensitivity),
             source,
             duration: stated.durations[row].or(duration_to_maturity.filter(|_| !floats)),
-            duration_to_maturity,
+            has_short_duration: is_short && stated.spread_durations[row].is_none(),
             takes_rate_duration: stated.spread_durations[row].is_none() && rate_duration.is_some(),
             floats,
             is_beyond_curve: source != Some(Source::Stated) && curve.is_some_and(is_beyond),
@@ -287,4 +296,9 @@ impl BondReader {
             stated.yields_to_maturity[row]? - curve.rate(years),
         ))
     }
+}
+
+fn is_far_shorter(stated: Option<f64>, to_maturity: Option<f64>) -> bool {
+    let durations = stated.zip(to_maturity);
+    durations.is_some_and(|(stated, to_maturity)| stated < SHORT_DURATION_SHARE * to_maturity)
 }

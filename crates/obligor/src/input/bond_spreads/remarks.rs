@@ -11,9 +11,6 @@ use crate::run::Notes;
 
 const YIELD_TO_WORST: Field = Field("ytw", &["yieldtoworst"]);
 
-/// A duration below this share of that to maturity is of a bond that floats or will be called.
-const SHORT_DURATION_SHARE: f64 = 0.6;
-
 const AS_CREDITS: &str =
     "The table is one of bonds. Weights and recoveries are shares of market value.";
 
@@ -36,9 +33,10 @@ pub(super) fn tell(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Resu
         names_where(&|bond| bond.floats),
     );
     notes.warn_names(
-        "Bonds whose `duration` is far below that of their payments to maturity, and was taken for \
-         their spread duration. That suits a likely call; for a floater, give `spread_duration`",
-        names_where(&has_short_duration),
+        "Bonds whose `duration` is far below that of their payments to maturity, as before a \
+         likely call. Their spreads are to maturity, so their spread durations were taken to \
+         maturity too. Columns `oas` and `spread_duration` would replace both",
+        names_where(&|bond| bond.has_short_duration),
     );
     notes.warn_names(
         "Bonds with a spread of zero or less, which implies no hazard and no spread risk. Check \
@@ -63,13 +61,6 @@ pub(super) fn tell(table: &Table, bonds: &[Measured], notes: &mut Notes) -> Resu
             .map(|row| table.row_label(row)),
     );
     tell_callable(table, bonds, notes)
-}
-
-fn has_short_duration(bond: &Measured) -> bool {
-    let durations = bond.duration.zip(bond.duration_to_maturity);
-    bond.takes_rate_duration
-        && durations
-            .is_some_and(|(stated, to_maturity)| stated < SHORT_DURATION_SHARE * to_maturity)
 }
 
 fn tell_sources(bonds: &[Measured], notes: &mut Notes) {

@@ -302,3 +302,21 @@ fn a_spread_duration_beside_cds_quotes_serves_only_its_limit() {
     );
     assert!(noted(&result, "come from each one's risky annuity"));
 }
+
+#[test]
+fn a_spread_to_maturity_goes_with_the_duration_to_maturity() {
+    let price = discounted(10, 0);
+    let bonds = format!(
+        "name,coupon_pct,maturity,price,duration,spread_duration,oas_bp\nCalled,5,10,{price},1,,\n\
+        Near,5,10,{price},7,,\nStated,5,10,{price},1,2,\nAdjusted,5,10,{price},1,,90\n"
+    );
+    let result = Sandbox::new(&[("bonds.csv", &bonds), ("curve.csv", FLAT_CURVE)])
+        .json("invest bonds.csv --curve curve.csv");
+    let durations = [discounted(10, 1) / price, 7.0, 2.0, 1.0];
+    assert_close(
+        &column(&result, "positions", "spread_duration"),
+        &durations,
+        1e-9,
+    );
+    assert!(noted(&result, "would replace both (1): Called."));
+}
