@@ -19,7 +19,8 @@ use obligor_credit::bond::ZeroCurve;
 use obligor_credit::spread_risk::Sensitivity;
 use obligor_tables::Table;
 
-use super::bonds::Conventions;
+use super::bonds::{Conventions, quoted_prices};
+use super::columns::{COUPON, MATURITY};
 use super::holdings::is_cash;
 use super::snapshot::{RowFacts, Snapshot, Spreads};
 use super::{meanings, probabilities, quotes, universe};
@@ -28,7 +29,7 @@ use crate::run::{Files, Notes};
 use crate::settings::{Form, InputFile};
 use payments::Payments;
 pub use remarks::priced_to_call;
-use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated};
+use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated, YIELD_TO_MATURITY};
 
 /// In years. Nearer than this, ten cents of a price are over 40 bp of spread.
 const NEAR_MATURITY: f64 = 0.25;
@@ -149,6 +150,21 @@ pub fn states_bond_spreads(table: &Table) -> Result<bool> {
     }
     let has_tenors = quotes::has_quotes_by_tenor(table)?;
     Ok(!has_tenors && (table.has(OAS) || table.has(SPREAD) || !quotes::has_quotes(table)?))
+}
+
+/// Fails if the table has the prices or yields of bonds that --curve would turn into spreads. For a
+/// job that is about to refuse it for want of the column `wanted`.
+pub fn refuse_for_want_of_curve(table: &Table, wanted: &str) -> Result<()> {
+    let has_prices = || quoted_prices(table).is_ok_and(|prices| prices.iter().any(Option::is_some));
+    let has_terms = table.has(COUPON) && table.has(MATURITY);
+    if table.has(YIELD_TO_MATURITY) || (has_terms && has_prices()) {
+        let problem = format!(
+            "it has bonds' prices or yields, but no spreads. Give --curve FILE (tenor, rate) to \
+            work them out, or add a column `{wanted}`"
+        );
+        return Err(table.fault(problem).into());
+    }
+    Ok(())
 }
 
 /// For a table that is not read as bonds.

@@ -8,6 +8,7 @@ use obligor_credit::quotes::FIVE_YEARS;
 use obligor_tables::{Field, Table};
 
 use crate::error::Result;
+use crate::input::bond_spreads::refuse_for_want_of_curve;
 use crate::input::columns::RATING;
 use crate::input::dependence::Issuers;
 use crate::input::hazard_view::HazardView;
@@ -180,10 +181,11 @@ fn stated_estimates(stated: &[Option<f64>], years: f64) -> Vec<Option<Estimate>>
 fn refuse_missing_source(table: &Table) -> Result<()> {
     if table.has(RATING) {
         let problem = "it has ratings but no `pd`. Give their default rates with --ratings FILE \
-                       (rating, pd_1y)";
+                       (rating, pd_1y), or for bonds with prices, give --curve";
         return Err(table.fault(problem).into());
     }
     if !probabilities::has_column(table)? {
+        refuse_for_want_of_curve(table, "pd")?;
         return Err(table.missing("pd").into());
     }
     Ok(())

@@ -6,6 +6,7 @@ use super::market::Market;
 use super::screens::Screen;
 use super::{hazards, stated_yields};
 use crate::error::{Fault, Result};
+use crate::input::bond_spreads::refuse_for_want_of_curve;
 use crate::input::dependence::Issuers;
 use crate::input::quotes::{self, Conventions, FiveYearNames, Quoted, Spread, Standard};
 use crate::input::snapshot::{Snapshot, Spreads};
@@ -64,7 +65,11 @@ impl Instruments {
         } else {
             YieldsFrom::Nowhere
         };
+        if lacks_hazards && !has_quotes && !snapshot.is_of_bonds {
+            refuse_for_want_of_curve(table, if states_yields { "hazard" } else { "oas" })?;
+        }
         if needs.yields && yields == YieldsFrom::Nowhere {
+            refuse_for_want_of_curve(table, "yield")?;
             let wanted = if lacks_hazards { "spread_5y" } else { "yield" };
             return Err(table.missing(wanted).into());
         }

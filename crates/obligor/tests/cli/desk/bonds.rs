@@ -320,3 +320,28 @@ fn a_spread_to_maturity_goes_with_the_duration_to_maturity() {
     );
     assert!(noted(&result, "would replace both (1): Called."));
 }
+
+#[test]
+fn bonds_with_only_prices_are_told_to_give_a_curve() {
+    let sandbox = Sandbox::new(&[
+        (
+            "priced.csv",
+            "name,coupon_pct,maturity,price,benchmark_weight\nA,5,3,99,1\n",
+        ),
+        (
+            "yields.csv",
+            "name,ytm_pct,duration,benchmark_weight\nA,5,3,1\n",
+        ),
+    ]);
+    for job in [
+        "risk",
+        "allocate",
+        "invest",
+        "invest --preset desk",
+        "invest --objective tracking",
+    ] {
+        for file in ["priced.csv", "yields.csv"] {
+            sandbox.refuses(2, &format!("{job} {file}"), &["Give --curve"]);
+        }
+    }
+}

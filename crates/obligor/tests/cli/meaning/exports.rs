@@ -42,7 +42,7 @@ fn bond_prices_may_have_a_column_for_each_date() {
     );
     let result = sandbox.json(&format!("{FUND} --horizon 1"));
     assert_close(&figures(&result, "dirty_price"), &[99.5], 1e-12);
-    sandbox.refuses(2, "invest t.csv", &["spread_5y"]);
+    sandbox.refuses(2, "invest t.csv", &["no spreads", "--curve"]);
 }
 
 #[test]
