@@ -14,6 +14,8 @@ use crate::settings::{Form, InputFile, Setting, values};
 use trees::Trees;
 
 const HEADING: &str = "Dependence";
+const UNRELATED_TICKERS: &str = "Relatives with unrelated tickers, such as a holding company and \
+    its operating company, count as separate issuers. --issuers joins them.";
 
 #[derive(Clone, Debug)]
 pub struct Related {
@@ -74,7 +76,11 @@ impl Related {
             for alias in aliases {
                 trees.join(&alias.name, &alias.first);
             }
-            snapshot.parents = subsidiaries::join(&mut trees, snapshot, notes)?;
+            let subsidiaries = subsidiaries::join(&mut trees, snapshot, notes)?;
+            if subsidiaries.are_any && self.issuers.is_none() {
+                notes.note(UNRELATED_TICKERS);
+            }
+            snapshot.parents = subsidiaries.parents;
         }
         if trees.has_changed {
             let issuer = |row: usize| trees.head_of(&snapshot.names[row]).to_owned();

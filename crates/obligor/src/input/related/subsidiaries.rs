@@ -22,12 +22,14 @@ const SIGNS_OF_TICKERS: [&str; 2] = ["ticker", "redcode"];
 /// recoveries account for less.
 const WIDEST_RATIO: f64 = 1.5;
 
-/// Returns the subsidiaries that keep their own default, each with its parent's issuer.
-pub fn join(
-    trees: &mut Trees,
-    snapshot: &mut Snapshot,
-    notes: &mut Notes,
-) -> Result<HashMap<String, String>> {
+/// What the tickers showed.
+pub struct Subsidiaries {
+    pub are_any: bool,
+    /// Those that keep their own default, each with its parent's issuer.
+    pub parents: HashMap<String, String>,
+}
+
+pub fn join(trees: &mut Trees, snapshot: &mut Snapshot, notes: &mut Notes) -> Result<Subsidiaries> {
     let spreads = glance_at_spreads(snapshot)?;
     let quote_of = |name: &str| {
         let row = snapshot.names.find(name)?;
@@ -58,7 +60,7 @@ pub fn join(
     }
     notes.note_names(
         "Joined to their parents, with which they share a hazard and default",
-        joined,
+        &joined,
     );
     let subject = format!(
         "Quoted over {WIDEST_RATIO} times from their parents, so they share their bounds but \
@@ -66,7 +68,10 @@ pub fn join(
     );
     notes.note_names(&subject, apart.iter().map(|(name, _)| name));
     let with_head = |(name, parent): (String, String)| (name, trees.head_of(&parent).to_owned());
-    Ok(apart.into_iter().map(with_head).collect())
+    Ok(Subsidiaries {
+        are_any: !joined.is_empty() || !apart.is_empty(),
+        parents: apart.into_iter().map(with_head).collect(),
+    })
 }
 
 #[derive(Clone, Copy)]

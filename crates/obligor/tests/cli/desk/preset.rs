@@ -225,3 +225,17 @@ fn risk_reads_a_result_whose_joined_issuer_is_in_two_sectors() {
         assert_close(&volatility(&risk), &volatility(&held), 1e-12);
     }
 }
+
+#[test]
+fn joining_by_ticker_says_which_relatives_it_misses() {
+    let sandbox = Sandbox::new(&[
+        ("cds.csv", TICKERS),
+        ("issuers.csv", "name,issuer\nBIR,ALD\n"),
+    ]);
+    let is_noted = |flags: &str| {
+        let result = sandbox.json(&format!("invest cds.csv --preset desk {flags}"));
+        noted(&result, "Relatives with unrelated tickers")
+    };
+    assert!(is_noted(""));
+    assert!(!is_noted("--issuers issuers.csv") && !is_noted("--join-subsidiaries off"));
+}
