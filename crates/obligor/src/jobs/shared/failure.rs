@@ -107,10 +107,16 @@ fn explain_conflict(conflict: &Conflict, show_level: impl Fn(&str, f64) -> Strin
     };
     let mut lines = vec![opening.to_owned()];
     for ConflictingStatement { source, places } in &conflict.statements {
+        // A limit on an issuer is named after its statement, which the line starts with already.
+        let prefix = format!("{source}: ");
+        let places: Vec<&str> = places
+            .iter()
+            .map(|place| place.strip_prefix(&prefix).unwrap_or(place))
+            .collect();
         lines.push(if places.is_empty() {
             format!("  {source}")
         } else {
-            format!("  {source} (at {})", listed(places, MOST_PLACES_SHOWN))
+            format!("  {source} (at {})", listed(&places, MOST_PLACES_SHOWN))
         });
     }
 

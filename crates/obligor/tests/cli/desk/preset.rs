@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::row;
+use super::{BONDS, row};
 use crate::sandbox::{Sandbox, assert_close, noted, number, weights};
 
 const TICKERS: &str = "ticker,sector,spread_4y_bp,spread_5y_bp
@@ -238,4 +238,13 @@ fn joining_by_ticker_says_which_relatives_it_misses() {
     };
     assert!(is_noted(""));
     assert!(!is_noted("--issuers issuers.csv") && !is_noted("--join-subsidiaries off"));
+}
+
+#[test]
+fn a_conflict_names_an_issuer_s_cap_once() {
+    Sandbox::new(&[("bonds.csv", BONDS)]).refuses(
+        3,
+        "invest bonds.csv --preset desk --objective tracking",
+        &["max-weight (at B, C, all of Alder)"],
+    );
 }
