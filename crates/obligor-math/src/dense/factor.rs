@@ -128,7 +128,9 @@ impl Matrix {
         self.copy_row(column, pivot_row);
         for row in 0..self.height() {
             let multiple = self[row][column];
-            add_scaled(&mut self[row], -multiple, &unit_row);
+            if multiple != 0.0 {
+                add_scaled(&mut self[row], -multiple, &unit_row);
+            }
         }
         self[column].copy_from_slice(&unit_row);
     }

@@ -6,11 +6,12 @@
 //!   [`Programme::decide`] (`verdict.rs`) also finds out why there is no optimum.
 //! - [`maximise`] (`concave/`) takes Newton steps on any smooth concave objective by solving
 //!   such programmes on a working set, and proves a bound on its distance from the optimum.
-//! - [`Vertex`] (`simplex/`) is a dense simplex for cuts and branching.
+//! - [`Vertex`] (`simplex/`) is a sparse simplex for cash matching, cuts and branching.
 //! - [`Programme::solve_conic`] (`conic.rs`) and [`Envelope`] (`simplex/`) are slower and surer,
 //!   for when those stall.
 
 mod certificate;
+mod clock;
 mod concave;
 mod cone;
 mod conic;
@@ -25,10 +26,11 @@ mod termination;
 mod variable;
 mod verdict;
 
+pub use clock::{Clock, Effort};
 pub use concave::{Concave, Curvature, Evaluation, Optimum, maximise};
 pub use cone::{Affine, Cone};
 pub use pieces::{Piece, Pieces};
 pub use programme::{Programme, Solution, WarmStart};
-pub use simplex::{Corner, Envelope, Facet, HalfSpace, Vertex};
+pub use simplex::{Basis, Envelope, Facet, HalfSpace, Proof, RowSide, Vertex};
 pub use termination::Termination;
 pub use variable::Variable;

@@ -1,9 +1,8 @@
-//! Dense dual simplex methods (Lemke, 1954), for few variables and many constraints that arrive one
-//! by one.
+//! Dual simplex methods (Lemke, 1954), for many constraints that arrive one by one.
 //!
 //! Cutting planes and branching re-solve after each new constraint. From the last vertex that takes
-//! a few pivots, where an interior-point method would start again. [`Vertex`] works in doubles, and
-//! [`Envelope`] in double-double arithmetic. Both use these words:
+//! a few pivots, where an interior-point method would start again. [`Vertex`] is sparse and works
+//! in doubles. [`Envelope`] is dense and works in double-double arithmetic. Both use these words:
 //!
 //! - A constraint is normal · point ≤ level. As many are *active*, held as equations, as the point
 //!   has entries.
@@ -17,12 +16,12 @@
 //! A pivot makes the most broken constraint active, in place of the one that the ratio test picks.
 
 mod basis;
+mod bounded;
 mod envelope;
 mod facet;
 mod harris;
 mod precision;
-mod vertex;
 
+pub use bounded::{Basis, HalfSpace, Proof, RowSide, Vertex};
 pub use envelope::Envelope;
 pub use facet::Facet;
-pub use vertex::{Corner, HalfSpace, Vertex};
