@@ -3,9 +3,11 @@
 
 use obligor_credit::bond::{Bond, Maturity};
 use obligor_credit::nelson_siegel::ZeroCurve;
+use obligor_credit::spread_risk::ByFactor;
 use obligor_credit::term_structure::estimate::{COUPLING, Day, Estimate, Observations};
 use obligor_credit::term_structure::{
-    Drift, Issuer, Model, Paths, Probability, Process, Rates, Simulator, SpreadCurve, State,
+    Issuer, Model, OwnSpread, Paths, Probability, Process, Proxy, RateLaw, Rates, Simulator,
+    SpreadCurve, State,
 };
 use obligor_math::random::{SampleMean, Stream};
 use obligor_math::special::normal_distribution;
@@ -13,7 +15,9 @@ use obligor_math::special::normal_distribution;
 /// Germany and Greece, from Kehrbaum et al., section 3.
 fn paper_model() -> Model {
     let germany = Rates {
-        drift: Drift::Constant(0.014413),
+        law: RateLaw::Gaussian,
+        drift: 0.014413,
+        curve: None,
         process: Process {
             reversion: 0.238205,
             volatility: 0.015581,
@@ -38,12 +42,9 @@ fn paper_model() -> Model {
         },
         recovery: 0.5,
         boundary: None,
+        proxy: None,
     };
-    Model {
-        rates: germany,
-        issuers: vec![greece],
-        correlation: 0.0,
-    }
+    Model::independent(germany, vec![greece])
 }
 
 fn log_price(curve: &SpreadCurve, term: f64, state: State) -> f64 {
@@ -99,8 +100,85 @@ fn simulated_discount_factors_match_the_prices() {
     model.rates.process.risk_price = -300.0;
     assert_discounted_sale_matches_the_price(&model);
 
-    model.rates.drift = Drift::Fitted(ZeroCurve([0.01, -0.018, 0.02, 2.0, 0.0, 1.0]));
+    model.rates.curve = Some(ZeroCurve([0.01, -0.018, 0.02, 2.0, 0.0, 1.0]));
     assert_discounted_sale_matches_the_price(&model);
+}
+
+/// It reaches zero often: twice its drift is below its variance.
+const SQUARE_ROOT_RATE: Rates = Rates {
+    law: RateLaw::SquareRoot,
+    drift: 0.006,
+    process: Process {
+        reversion: 0.3,
+        volatility: 0.15,
+        risk_price: -4.0,
+        initial: 0.02,
+    },
+    curve: None,
+};
+
+#[test]
+fn a_square_root_rate_has_the_textbook_prices() {
+    let reversion = 0.3 - 4.0 * 0.15 * 0.15;
+    let root = f64::sqrt(reversion * reversion + 2.0 * 0.15 * 0.15);
+    for term in [0.1, 5.0, 40.0] {
+        let growth = (root * term).exp_m1();
+        let divisor = (root + reversion) * growth + 2.0 * root;
+        let base = 2.0 * root * (0.5 * (root + reversion) * term).exp() / divisor;
+        let expected = 2.0 * 0.006 / (0.15 * 0.15) * base.ln() - 2.0 * growth / divisor * 0.02;
+        assert!((SQUARE_ROOT_RATE.log_discount(term) - expected).abs() < 1e-13);
+    }
+}
+
+#[test]
+fn a_square_root_rates_discount_factors_match_its_prices_with_or_without_a_curve() {
+    let mut model = paper_model();
+    model.rates = SQUARE_ROOT_RATE;
+    assert_discounted_sale_matches_the_price(&model);
+
+    model.rates.curve = Some(ZeroCurve([0.01, -0.018, 0.02, 2.0, 0.0, 1.0]));
+    assert_discounted_sale_matches_the_price(&model);
+}
+
+#[test]
+fn a_square_root_rate_comes_back_from_a_simulated_history() {
+    let mut rates = SQUARE_ROOT_RATE;
+    rates.process.volatility = 0.05;
+    let model = Model::independent(rates, Vec::new());
+    let dates: Vec<f64> = (0..800).map(time_of).collect();
+    let stream = &mut Stream::new(4, 0);
+    let mut paths = Paths::default();
+    Simulator::new(&model, Probability::RealWorld, &dates).draw(stream, &mut paths);
+    let observed = observe(stream, |day, tenor| {
+        rates.log_forward(dates[day], dates[day] + tenor) - rates.duration(tenor) * paths.rates[day]
+    });
+
+    let fit = observed.fit_rates(RateLaw::SquareRoot);
+    assert_within_four_errors(&fit.estimates, &[0.3, 0.05, 0.29, 0.006, NOISE, -4.0]);
+}
+
+#[test]
+fn spreads_move_with_the_rate_and_keep_their_own_correlation() {
+    let mut model = paper_model();
+    model.issuers.push(model.issuers[0]);
+    model.correlation = 0.4;
+    model.rate_correlation = -0.5;
+
+    // Over so short a time each change is nearly normal with mean zero.
+    let time = 1e-5_f64;
+    let spread = model.issuers[0].spread;
+    let spread_shock = |paths: &Paths, issuer: usize| {
+        let deviation = spread.volatility * (spread.initial * time).sqrt();
+        (paths.states[issuer].spread - spread.initial) / deviation
+    };
+    let rate_shock = |paths: &Paths| paths.rates[0] / (0.015581 * time.sqrt());
+    let simulator = Simulator::new(&model, Probability::RealWorld, &[time]);
+    let with_rate = |paths: &Paths| spread_shock(paths, 0) * rate_shock(paths);
+    assert_mean(&simulator, 20_000, with_rate, -0.5);
+    for (other, correlation) in [(0, 1.0), (1, 0.4)] {
+        let product = |paths: &Paths| spread_shock(paths, 0) * spread_shock(paths, other);
+        assert_mean(&simulator, 20_000, product, correlation);
+    }
 }
 
 #[test]
@@ -188,6 +266,81 @@ fn crossings_between_steps_count() {
     let simulator = Simulator::new(&model, Probability::RealWorld, &[1.0]);
     let defaults = |paths: &Paths| paths.defaults.len() as f64;
     assert_mean(&simulator, 100_000, defaults, expected);
+}
+
+fn stand_in(pattern: Issuer, sector: Option<usize>, hazard: Option<f64>) -> Issuer {
+    let own = OwnSpread {
+        spread: 0.02,
+        years: 5.0,
+    };
+    let variance_shares = ByFactor {
+        market: 0.5,
+        sector: 0.2,
+        own: 0.3,
+    };
+    Issuer {
+        proxy: Some(Proxy {
+            variance_shares,
+            sector,
+            hazard,
+        }),
+        ..pattern.scaled_to(own).unwrap()
+    }
+}
+
+#[test]
+fn a_scaled_pattern_has_the_issuers_spread_and_its_own_chance_of_default() {
+    let usual = stand_in(Issuer::usual(0.5), None, None);
+    let spread = -log_price(&usual.spread_curve(5.0), 5.0, usual.initial_state()) / 5.0;
+    assert!((spread - 0.02).abs() < 3e-4, "{spread}");
+
+    let mut greece = paper_model().issuers[0];
+    greece.boundary = greece.boundary_for(0.0004);
+    let scaled = stand_in(greece, None, None);
+    assert!(scaled.spread.initial != greece.spread.initial);
+    assert!((scaled.chance_above(scaled.boundary.unwrap()) - 0.0004).abs() < 1e-12);
+}
+
+#[test]
+fn stand_ins_share_the_market_and_their_sector() {
+    let issuers = [0, 0, 1].map(|sector| stand_in(Issuer::usual(0.5), Some(sector), None));
+    let model = Model::independent(paper_model().rates, issuers.to_vec());
+    let time = 1e-4;
+    let simulator = Simulator::new(&model, Probability::RealWorld, &[time]);
+    for (other, share) in [(0, 1.0), (1, 0.7), (2, 0.5)] {
+        let product = |paths: &Paths| {
+            let change = |at: usize| (paths.states[at].spread / issuers[at].spread.initial).ln();
+            change(0) * change(other) / time
+        };
+        assert_mean(&simulator, 20_000, product, 0.25 * share);
+    }
+}
+
+#[test]
+fn a_stand_in_survives_as_a_bond_is_priced_on_its_intensity() {
+    // The intensity is a square-root process, so survival is the price of a bond with it as rate.
+    let issuer = stand_in(Issuer::usual(0.6), None, Some(0.05));
+    let intensity = Rates {
+        drift: 0.1 * 0.05,
+        process: Process {
+            reversion: 0.1,
+            volatility: 0.6 * 0.05f64.sqrt(),
+            risk_price: 0.0,
+            initial: 0.05,
+        },
+        ..SQUARE_ROOT_RATE
+    };
+    let model = Model::independent(paper_model().rates, vec![issuer]);
+    let simulator = Simulator::new(&model, Probability::RealWorld, &[3.0, 10.0]);
+    for years in [0.1, 10.0] {
+        let by_then = |paths: &Paths| f64::from(paths.defaults.iter().any(|at| at.time <= years));
+        assert_mean(
+            &simulator,
+            50_000,
+            by_then,
+            -intensity.log_discount(years).exp_m1(),
+        );
+    }
 }
 
 const TENORS: [f64; 6] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0];
@@ -279,7 +432,7 @@ fn assert_within_four_errors(estimates: &[Estimate], known: &[f64]) {
 
 #[test]
 fn the_rates_parameters_come_back_from_a_simulated_history() {
-    let fit = simulated_history().rates.fit_rates();
+    let fit = simulated_history().rates.fit_rates(RateLaw::Gaussian);
     let known = [0.238205, 0.015581, 0.238184, 0.014413, NOISE, -0.086076];
     assert_within_four_errors(&fit.estimates, &known);
 }

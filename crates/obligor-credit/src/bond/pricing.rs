@@ -8,6 +8,11 @@ use super::schedule::{CashFlow, Coupon, Dividend, Maturity, PAR};
 /// by up to e^30, or 1e13: wider than any price needs, and far from overflow.
 const WIDEST_LOG_DISCOUNT: f64 = 30.0;
 
+/// Newton's method takes about four steps to a spread. If it needs more than this, the bracket does.
+const MOST_NEWTON_STEPS: usize = 12;
+/// After a step this small in the logarithm of the price, the error is its square: rounding.
+const LAST_NEWTON_STEP: f64 = 1e-8;
+
 /// What is left of a bond at settlement.
 #[derive(Clone, Debug, Default)]
 pub struct Bond {
@@ -91,6 +96,14 @@ impl Bond {
         Self { flows, ..*self }
     }
 
+    /// With each payment counted at S + recovery × (1 − S), where S = exp(−hazard × its time).
+    pub fn after_haircut(mut self, hazard: f64, recovery: f64) -> Self {
+        for flow in &mut self.flows {
+            flow.amount *= 1.0 + (1.0 - recovery) * (-hazard * flow.time).exp_m1();
+        }
+        self
+    }
+
     /// As seen from so many years before its settlement.
     pub fn delayed(mut self, years: f64) -> Self {
         for flow in &mut self.flows {
@@ -151,18 +164,18 @@ impl Bond {
 
     /// The continuous rate that, on top of a curve, gives this dirty price.
     pub fn spread_over(&self, log_discount: impl Fn(f64) -> f64, price: f64) -> Option<f64> {
-        let log_discounts: Vec<f64> = self
-            .cash_flows()
-            .map(|flow| log_discount(flow.time))
-            .collect();
-        let price_at = |spread: f64| -> f64 {
-            self.cash_flows()
-                .zip(&log_discounts)
-                .map(|(flow, log_discount)| flow.amount * (log_discount - spread * flow.time).exp())
-                .sum()
+        let discounted = |flow: CashFlow| CashFlow {
+            amount: flow.amount * log_discount(flow.time).exp(),
+            ..flow
+        };
+        let flows: Vec<CashFlow> = self.cash_flows().map(discounted).collect();
+        let value_at = |spread: f64| -> f64 {
+            let value = |flow: &CashFlow| flow.amount * (-spread * flow.time).exp();
+            flows.iter().map(value).sum()
         };
         let widest = WIDEST_LOG_DISCOUNT / self.maturity();
-        bracketed(|spread| price_at(spread) - price, -widest, widest)
+        let quick = spread_by_newton(&flows, price).filter(|spread| spread.abs() <= widest);
+        quick.or_else(|| bracketed(|spread| value_at(spread) - price, -widest, widest))
     }
 
     /// The share of its price on a curve that it loses per unit by which the whole curve rises.
@@ -182,6 +195,26 @@ impl Bond {
             .map(|flow| flow.time * flow.amount * (-rate * flow.time).exp())
             .sum()
     }
+}
+
+/// The logarithm of the value is nearly linear in the spread. `None` if the steps do not settle.
+fn spread_by_newton(flows: &[CashFlow], price: f64) -> Option<f64> {
+    let mut spread = 0.0;
+    for _ in 0..MOST_NEWTON_STEPS {
+        let mut value = 0.0;
+        let mut timed_value = 0.0;
+        for flow in flows {
+            let of_flow = flow.amount * (-spread * flow.time).exp();
+            value += of_flow;
+            timed_value += flow.time * of_flow;
+        }
+        let excess = (value / price).ln();
+        spread += excess * value / timed_value;
+        if excess.abs() < LAST_NEWTON_STEP {
+            return Some(spread);
+        }
+    }
+    None
 }
 
 #[cfg(test)]

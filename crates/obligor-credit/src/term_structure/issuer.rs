@@ -12,6 +12,7 @@ use obligor_math::roots::bracketed;
 use obligor_math::special::{gamma_tail, log_gamma};
 
 use super::process::{Process, decay_integral};
+use super::proxy::Proxy;
 
 /// Poisson counts are summed this many standard deviations either side of their mean, beyond which
 /// their probability is far below rounding.
@@ -44,6 +45,8 @@ pub struct Issuer {
     pub recovery: f64,
     /// The uncertainty at which it defaults. With none, it carries spread risk only.
     pub boundary: Option<f64>,
+    /// `None` if its parameters are its own.
+    pub proxy: Option<Proxy>,
 }
 
 /// One issuer's two factors at some time.

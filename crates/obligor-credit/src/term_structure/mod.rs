@@ -11,16 +11,20 @@
 //! That gives Kehrbaum et al., equation (1), equation (2) and equation (3). Each issuer has its own
 //! u and s, and defaults when its u first crosses a boundary.
 //!
-//! `rates` prices riskless bonds, `spread_curve` prices credit risk, `paths` simulates, and
-//! [`estimate`] fits the parameters. `tests/term_structure.rs` compares prices with simulated
-//! discount factors, and recovers parameters from simulated histories.
+//! `rates` prices riskless bonds, also under a square-root short rate. `spread_curve` prices credit
+//! risk, and `paths` simulates. [`estimate`] fits the parameters, and `proxy` stands in for them
+//! where there is no history. `tests/term_structure.rs` compares prices with simulated discount
+//! factors, and recovers parameters from simulated histories.
 
+mod cox_ingersoll_ross;
 pub mod estimate;
 pub mod history;
+mod hull_white;
 mod issuer;
 mod model;
 mod paths;
 mod process;
+mod proxy;
 mod rates;
 mod spread_curve;
 mod square_root;
@@ -29,5 +33,6 @@ pub use issuer::{Issuer, State};
 pub use model::Model;
 pub use paths::{DefaultEvent, Paths, Simulator};
 pub use process::{Probability, Process};
-pub use rates::{Drift, Rates};
+pub use proxy::{OwnSpread, Proxy};
+pub use rates::{RateLaw, Rates};
 pub use spread_curve::{SpreadCoefficients, SpreadCurve};

@@ -1,112 +1,126 @@
-//! Riskless bonds under the short rate of Hull and White (1990): Kehrbaum et al., Theorem 1.
+//! The riskless short rate, and the prices of riskless bonds.
 //!
 //! The rate is written as r(t) = mean(t) + x(t). Under pricing, the deviation x starts at zero and
-//! reverts to zero. The price at t of one paid at T (Kehrbaum et al., equation (4)) is then
+//! has a mean of zero. The price at t of one paid at T (Kehrbaum et al., equation (4)) is then
 //!
 //! ```text
 //! log P(t, T) = log_forward(t, T) − duration(T − t) × x(t).
 //! ```
 //!
-//! `tests/term_structure.rs` checks it against simulated discount factors and the paper's table 1.
+//! A curve is reproduced by adding a function of time to the rate (Brigo and Mercurio, 2001). For a
+//! Gaussian rate that is the paper's θ_r(t). `tests/term_structure.rs` checks the prices against
+//! simulated discount factors.
 
+use super::cox_ingersoll_ross::CoxIngersollRoss;
+use super::hull_white::HullWhite;
 use super::process::{Probability, Process, decay_integral};
 use crate::nelson_siegel::ZeroCurve;
 
-/// Below this reversion × term the closed forms of the integrals lose digits by cancellation. Four
-/// terms of their series are good to about ten digits there.
-const SERIES_BELOW: f64 = 0.01;
-
-/// θ_r, the drift of the short rate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Drift {
-    /// The same at all times, as a rise in the rate per year.
-    Constant(f64),
-    /// Whatever reproduces this curve. The process's initial value is then not used.
-    Fitted(ZeroCurve),
+/// How the short rate's variance depends on its level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RateLaw {
+    /// Not at all: Hull and White.
+    Gaussian,
+    /// In proportion, so that it stays above zero: Cox, Ingersoll and Ross.
+    SquareRoot,
 }
 
 /// The riskless short rate, continuously compounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rates {
-    /// θ_r.
-    pub drift: Drift,
+    /// How it varies.
+    pub law: RateLaw,
+    /// θ_r, as a rise in the rate per year.
+    pub drift: f64,
     /// a_r, σ_r, λ_r and r(0).
     pub process: Process,
-}
-
-/// Two integrals of the duration B, from zero to a term.
-struct Integrals {
-    /// ∫ B: what a drift of one adds to the integral of the short rate.
-    duration: f64,
-    /// ∫ σ² B²: the variance of the integral of the short rate.
-    variance: f64,
+    /// Today's curve, if it is to be reproduced. A Gaussian rate's drift and initial value then
+    /// have no effect.
+    pub curve: Option<ZeroCurve>,
 }
 
 impl Rates {
+    /// Hull and White's, with a constant drift.
+    pub fn gaussian(drift: f64, process: Process) -> Self {
+        Self {
+            law: RateLaw::Gaussian,
+            drift,
+            process,
+            curve: None,
+        }
+    }
+
     /// B, in years: minus the slope of a log price in the short rate.
-    /// Kehrbaum et al., equation (5).
     pub fn duration(&self, term: f64) -> f64 {
-        decay_integral(self.pricing_reversion(), term)
+        match self.law {
+            RateLaw::Gaussian => self.hull_white().duration(term),
+            RateLaw::SquareRoot => self.cox_ingersoll_ross().duration(term),
+        }
     }
 
     /// Today's log price of one paid at this time.
     pub fn log_discount(&self, time: f64) -> f64 {
-        match self.drift {
-            Drift::Constant(drift) => {
-                // Kehrbaum et al., equation (6), in its integral form.
-                let integrals = self.integrals(time);
-                let log_a = 0.5 * integrals.variance - drift * integrals.duration;
-                log_a - self.duration(time) * self.process.initial
-            }
-            Drift::Fitted(curve) => -time * curve.zero(time),
+        match self.curve {
+            Some(curve) => -time * curve.zero(time),
+            None => self.unshifted_log_price(self.process.initial, time),
         }
     }
 
     /// The short rate's mean at this time, under pricing.
     pub fn mean(&self, time: f64) -> f64 {
-        match self.drift {
-            Drift::Constant(drift) => {
-                let persistence = (-self.pricing_reversion() * time).exp();
-                self.process.initial * persistence + drift * self.duration(time)
+        let Some(curve) = self.curve else {
+            return self.unshifted_mean(time);
+        };
+        let convexity = match self.law {
+            RateLaw::Gaussian => self.hull_white().rate_convexity(time),
+            RateLaw::SquareRoot => {
+                let law = self.cox_ingersoll_ross();
+                self.unshifted_mean(time) - law.forward(self.drift, self.process.initial, time)
             }
-            Drift::Fitted(curve) => {
-                let convexity = 0.5 * (self.process.volatility * self.duration(time)).powi(2);
-                curve.forward(time) + convexity
-            }
-        }
+        };
+        curve.forward(time) + convexity
     }
 
     /// The log price at `time` of one paid at `maturity`, if the rate is then at its mean.
     pub fn log_forward(&self, time: f64, maturity: f64) -> f64 {
-        let variance = |term: f64| self.integrals(term).variance;
-        let convexity = 0.5 * (variance(maturity - time) - variance(maturity) + variance(time));
+        let convexity = match self.law {
+            RateLaw::Gaussian => self.hull_white().price_convexity(time, maturity),
+            RateLaw::SquareRoot => {
+                let today = |term: f64| self.unshifted_log_price(self.process.initial, term);
+                let at_mean = self.unshifted_log_price(self.unshifted_mean(time), maturity - time);
+                at_mean - (today(maturity) - today(time))
+            }
+        };
         self.log_discount(maturity) - self.log_discount(time) + convexity
+    }
+
+    /// The mean under pricing of the rate before any curve shifts it.
+    pub(super) fn unshifted_mean(&self, time: f64) -> f64 {
+        let reversion = self.pricing_reversion();
+        let persistence = (-reversion * time).exp();
+        self.process.initial * persistence + self.drift * decay_integral(reversion, time)
+    }
+
+    fn unshifted_log_price(&self, rate: f64, term: f64) -> f64 {
+        let log_scale = match self.law {
+            RateLaw::Gaussian => self.hull_white().log_scale(self.drift, term),
+            RateLaw::SquareRoot => self.cox_ingersoll_ross().log_scale(self.drift, term),
+        };
+        log_scale - self.duration(term) * rate
     }
 
     fn pricing_reversion(&self) -> f64 {
         self.process.reversion_under(Probability::Pricing)
     }
 
-    fn integrals(&self, term: f64) -> Integrals {
-        let reversion = self.pricing_reversion();
-        let variance_rate = self.process.volatility.powi(2);
-
-        let z = reversion * term;
-        if z.abs() < SERIES_BELOW {
-            let of_square =
-                term.powi(3) * (1.0 / 3.0 - z / 4.0 + 7.0 * z * z / 60.0 - z.powi(3) / 24.0);
-            return Integrals {
-                duration: term.powi(2) * (0.5 - z / 6.0 + z * z / 24.0 - z.powi(3) / 120.0),
-                variance: variance_rate * of_square,
-            };
+    fn hull_white(&self) -> HullWhite {
+        HullWhite {
+            reversion: self.pricing_reversion(),
+            volatility: self.process.volatility,
         }
+    }
 
-        let duration = self.duration(term);
-        let of_duration = (term - duration) / reversion;
-        let of_square = (of_duration - 0.5 * duration.powi(2)) / reversion;
-        Integrals {
-            duration: of_duration,
-            variance: variance_rate * of_square,
-        }
+    fn cox_ingersoll_ross(&self) -> CoxIngersollRoss {
+        CoxIngersollRoss::new(self.pricing_reversion(), self.process.volatility)
     }
 }

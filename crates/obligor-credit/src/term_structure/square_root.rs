@@ -12,9 +12,8 @@ use super::process::{Probability, Process, decay_integral};
 /// A variance below this share of the squared mean is a deviation of 1e-12 of it. Such a step
 /// is taken as certain, which also avoids dividing by a variance of zero.
 const NEGLIGIBLE_VARIANCE: f64 = 1e-24;
-/// The quadratic law is used from this value of 2/ψ up, where ψ is the variance over the squared
-/// mean. It is Andersen's switch at ψ = 1.5.
-const QUADRATIC_FROM: f64 = 4.0 / 3.0;
+/// The quadratic law is used up to this ψ, the variance over the squared mean: Andersen's switch.
+const QUADRATIC_UP_TO: f64 = 1.5;
 
 /// The constants of a step of one length.
 #[derive(Clone, Copy)]
@@ -38,30 +37,38 @@ impl SquareRootStep {
         }
     }
 
+    /// The mean one step on.
+    #[inline]
+    pub fn mean(&self, value: f64, drift: f64) -> f64 {
+        value * self.persistence + drift * self.drift_weight
+    }
+
     /// The value one step on, given a standard normal shock.
     #[inline]
     pub fn next(&self, value: f64, drift: f64, shock: f64) -> f64 {
         let remaining = value * self.persistence;
-        let mean = remaining + drift * self.drift_weight;
+        let mean = self.mean(value, drift);
         let variance = self.variance_scale * (remaining + 0.5 * drift * self.drift_weight);
         if variance <= NEGLIGIBLE_VARIANCE * mean * mean {
             return mean;
         }
 
-        let two_over_psi = 2.0 * mean * mean / variance;
-        if two_over_psi >= QUADRATIC_FROM {
-            quadratic_draw(mean, two_over_psi, shock)
+        if variance <= QUADRATIC_UP_TO * mean * mean {
+            quadratic_draw(mean, variance, shock)
         } else {
-            exponential_draw(mean, two_over_psi, shock)
+            exponential_draw(mean, 2.0 * mean * mean / variance, shock)
         }
     }
 }
 
-/// Far from zero: a multiple of (shift + shock)².
+/// Far from zero: Andersen's a (b + shock)², multiplied out. Its mean is a b² + a, and its variance
+/// 2 (mean² − (a b²)²).
 #[inline]
-fn quadratic_draw(mean: f64, two_over_psi: f64, shock: f64) -> f64 {
-    let shift_squared = two_over_psi - 1.0 + (two_over_psi * (two_over_psi - 1.0)).sqrt();
-    mean / (1.0 + shift_squared) * (shift_squared.sqrt() + shock).powi(2)
+fn quadratic_draw(mean: f64, variance: f64, shock: f64) -> f64 {
+    let centre = (mean * mean - 0.5 * variance).sqrt();
+    // It is the mean less the centre, in a form that does not cancel.
+    let scale = 0.5 * variance / (mean + centre);
+    (centre + shock * (2.0 * (centre * scale).sqrt() + scale * shock)).max(0.0)
 }
 
 /// Near zero: a mass at zero and an exponential tail, by inverting their distribution function.

@@ -19,14 +19,17 @@ pub use observations::{Day, Observations};
 pub use spreads::COUPLING;
 
 use super::issuer::Issuer;
-use super::rates::Rates;
-use short_rate::RateParameters;
+use super::rates::{RateLaw, Rates};
+use short_rate::{GaussianRate, SquareRootRate};
 use spreads::IssuerParameters;
 
 impl Observations {
     /// Fits the short rate to riskless zero rates.
-    pub fn fit_rates(&self) -> Fit<Rates> {
-        likelihood::fit::<1, RateParameters>(self)
+    pub fn fit_rates(&self, law: RateLaw) -> Fit<Rates> {
+        match law {
+            RateLaw::Gaussian => likelihood::fit::<1, GaussianRate>(self),
+            RateLaw::SquareRoot => likelihood::fit::<1, SquareRootRate>(self),
+        }
     }
 
     /// Fits an issuer to its zero spreads. They say nothing of its recovery or boundary, which are

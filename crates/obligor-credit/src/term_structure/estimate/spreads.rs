@@ -112,6 +112,7 @@ impl StateSpace<2> for IssuerParameters {
             uncertainty: self.uncertainty.starting_at(uncertainty),
             recovery: 0.0,
             boundary: None,
+            proxy: None,
         }
     }
 
