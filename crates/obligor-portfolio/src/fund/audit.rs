@@ -2,9 +2,9 @@
 
 use obligor_math::vector::gross;
 
-use super::plan::{Account, initial_cash};
-use super::problem::{MIN_CASH, Problem};
+use super::problem::Problem;
 use super::shortfall::{SHORTFALL_TOLERANCE, ShortfallLimit};
+use super::terms::Portfolio;
 use crate::limits::{LimitCheck, Side};
 use crate::verdict::Audit;
 
@@ -12,41 +12,38 @@ use crate::verdict::Audit;
 /// weight. It is a hundred times the tie-break.
 const AGREEMENT: f64 = 1e-10;
 
-impl ShortfallLimit {
-    fn check(&self, accounts: &[f64]) -> LimitCheck {
-        // What the moment gains if every shortfall is deeper by the amount that does not count.
-        let tolerance = if self.order == 2 {
-            SHORTFALL_TOLERANCE * (2.0 * self.level.sqrt() + SHORTFALL_TOLERANCE)
-        } else {
-            SHORTFALL_TOLERANCE
-        };
-        LimitCheck {
-            name: self.name.clone(),
+impl Problem<'_> {
+    /// The shortfall limits, at any portfolio.
+    pub(super) fn shortfall_checks(&self, portfolio: &Portfolio) -> Vec<LimitCheck> {
+        let check = |limit: &ShortfallLimit| LimitCheck {
+            name: limit.name.clone(),
             side: Side::AtMost,
-            limit: self.level,
-            used: self.moment(accounts),
-            tolerance,
+            limit: limit.level,
+            used: limit.moment(&self.accounts(limit, portfolio), &self.outcomes.likelihoods),
+            tolerance: tolerance(limit),
+        };
+        self.limits.iter().map(check).collect()
+    }
+
+    pub(super) fn audit(&self, portfolio: &Portfolio) -> Audit {
+        let objective = self.objective(portfolio);
+        Audit {
+            objective,
+            rounding: AGREEMENT * gross(&portfolio.weights).max(1.0) * objective.abs().max(1.0),
+            limits: [
+                self.shortfall_checks(portfolio),
+                self.terms.checks(portfolio),
+            ]
+            .concat(),
         }
     }
 }
 
-impl Problem<'_> {
-    /// The shortfall limits and the floor on cash, at any weights.
-    pub fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
-        let shortfall = |limit: &ShortfallLimit| limit.check(&self.accounts(limit, weights));
-        let cash = initial_cash(weights);
-        let floor = LimitCheck::of_weights(MIN_CASH, Side::AtLeast, self.least_cash, cash);
-        self.limits.iter().map(shortfall).chain([floor]).collect()
-    }
-
-    pub(super) fn audit(&self, weights: &[f64]) -> Audit {
-        let horizon = self.outcomes.plan.horizon();
-        let values = self.outcomes.account(Account::Value, horizon, weights);
-        let mean_value = values.iter().sum::<f64>() / values.len() as f64;
-        Audit {
-            objective: mean_value - self.mandate.trading_cost(weights),
-            rounding: AGREEMENT * gross(weights).max(1.0) * mean_value.abs().max(1.0),
-            limits: [self.checks(weights), self.mandate.checks(weights)].concat(),
-        }
+/// What the moment gains if every shortfall is deeper by the amount that does not count.
+fn tolerance(limit: &ShortfallLimit) -> f64 {
+    if limit.is_on_chance() {
+        SHORTFALL_TOLERANCE
+    } else {
+        (limit.root_of_level() + SHORTFALL_TOLERANCE).powi(limit.order) - limit.level
     }
 }

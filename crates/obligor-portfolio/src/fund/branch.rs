@@ -5,33 +5,30 @@
 //! so no binary variable and no big M is needed, every branch cuts off the current point, and
 //! scenarios that are nearly alike leave most branches empty.
 //!
+//! Where scenarios differ in likelihood, it is their weight and not their number that counts.
+//!
 //! The node with the highest bound is expanded first. The search stops when no node can beat the
 //! incumbent, when the gap is within the tolerance, or when time or memory runs out.
-//! `tests/fund.rs` compares it with enumeration of the scenarios that fall short.
+//! `tests/fund/search.rs` compares it with enumeration of the scenarios that fall short.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
 
-use obligor_math::solver::{HalfSpace, Termination, Vertex};
+use obligor_math::solver::Termination;
 use obligor_math::watch::progress;
 
-use super::cuts::ChanceLimits;
+use super::cuts::{ChanceLimits, Cut};
 use super::incumbent::Incumbent;
+use super::linear::{LevelSlopes, Origin, Space, Vertex};
+use super::node::{Concession, Node, Path};
 use super::outcomes::Share;
-use super::relaxation::{HalfSpaces, NO_CUTOFF, Point, Relaxation};
-use super::shortfall::SHORTFALL_TOLERANCE;
+use super::relaxation::{NO_CUTOFF, Point, Relaxation};
+use super::shortfall::{SHORTFALL_TOLERANCE, first_beyond};
 
-/// This many nodes are explored even within the tolerance, which closes small problems altogether.
+/// A small problem gets this many nodes even within the tolerance, which often closes it altogether.
 const LEAST_NODES: usize = 500;
 /// The open nodes may fill about this much memory, 600 MB, which a laptop can spare.
 const MOST_BYTES: usize = 600 << 20;
-/// About what an open node takes, apart from its variables.
-const BYTES_PER_NODE: usize = 200;
-/// For each variable, a node holds one active half-space's pointer and one entry of a normal.
-const BYTES_PER_VARIABLE: usize = 16;
 /// Progress is reported once in so many nodes, so that formatting it costs nothing.
 const NODES_PER_REPORT: usize = 64;
 /// The heuristic takes several solves where a node takes one. It runs at each of this many early
@@ -49,8 +46,9 @@ pub(super) enum Goal {
 
 /// How a search ended.
 pub(super) struct Conclusion {
+    /// `None` if it is proved that no point is feasible.
     pub best: Option<Vertex>,
-    /// No feasible point's value is above this. It is minus infinity if there is no such point.
+    /// No feasible point's value is above this.
     pub bound: f64,
     /// How many were expanded.
     pub nodes: usize,
@@ -58,13 +56,14 @@ pub(super) struct Conclusion {
     pub stopped_by: Termination,
 }
 
-/// The error says why even the root could not be solved.
+/// The error says why it stopped with neither a feasible point nor a proof that there is none.
 pub(super) fn search(relaxation: &mut Relaxation, goal: Goal) -> Result<Conclusion, Termination> {
     let mut tree = Tree {
+        constant: relaxation.problem.constant(&relaxation.purchases),
         relaxation,
         goal,
-        started: Instant::now(),
         open: BinaryHeap::new(),
+        open_bytes: 0,
         incumbent: Incumbent::default(),
         nodes: 0,
         abandoned_bound: f64::NEG_INFINITY,
@@ -72,6 +71,9 @@ pub(super) fn search(relaxation: &mut Relaxation, goal: Goal) -> Result<Conclusi
     };
     tree.open_root()?;
     tree.explore();
+    if tree.incumbent.vertex.is_none() && tree.abandoned_bound > f64::NEG_INFINITY {
+        return Err(tree.stopped_by);
+    }
     Ok(Conclusion {
         bound: tree.abandoned_bound.max(tree.incumbent.value()),
         best: tree.incumbent.vertex,
@@ -83,8 +85,10 @@ pub(super) fn search(relaxation: &mut Relaxation, goal: Goal) -> Result<Conclusi
 struct Tree<'r, 'a> {
     relaxation: &'r mut Relaxation<'a>,
     goal: Goal,
-    started: Instant,
+    /// The merit less a vertex's value.
+    constant: f64,
     open: BinaryHeap<Node>,
+    open_bytes: usize,
     incumbent: Incumbent,
     nodes: usize,
     /// The highest bound of a node that was neither expanded nor ruled out.
@@ -93,16 +97,27 @@ struct Tree<'r, 'a> {
 }
 
 impl Tree<'_, '_> {
-    /// Solves with the convex limits alone. If even they cannot be met, no node is opened.
+    /// Solves with the convex limits alone. If even they cannot be met, no node is opened, and if
+    /// there are no others, none is needed.
     fn open_root(&mut self) -> Result<(), Termination> {
         let solved = self
             .relaxation
             .solve_from_root(ChanceLimits::Ignored, NO_CUTOFF)?;
-        if let Some(Point { vertex, .. }) = solved {
-            self.open.push(Node::at(vertex.clone(), Path::default()));
+        let Some(Point { vertex, .. }) = solved else {
+            return Ok(());
+        };
+        if self.relaxation.problem.is_convex() {
+            self.incumbent.offer(vertex);
+        } else {
+            self.push(Node::at(&vertex, Path::default()));
             self.relaxation.root = vertex;
         }
         Ok(())
+    }
+
+    fn push(&mut self, node: Node) {
+        self.open_bytes += node.bytes;
+        self.open.push(node);
     }
 
     fn explore(&mut self) {
@@ -131,41 +146,40 @@ impl Tree<'_, '_> {
 
     fn next_promising_node(&mut self) -> Option<Node> {
         let cutoff = self.incumbent.cutoff();
-        self.open.pop().filter(|node| node.bound > cutoff)
+        let node = self.open.pop()?;
+        self.open_bytes -= node.bytes;
+        (node.bound > cutoff).then_some(node)
     }
 
     fn abandon(&mut self, bound: f64) {
         self.abandoned_bound = self.abandoned_bound.max(bound);
     }
 
-    /// As a share of the incumbent's final value. `None` until there is an incumbent.
+    /// As a share of the incumbent's objective. `None` until there is an incumbent.
     fn relative_gap(&self, bound: f64) -> Option<f64> {
         self.incumbent.vertex.as_ref()?;
         let cutoff = self.incumbent.cutoff();
-        let growth = self.relaxation.problem.outcomes.plan.final_growth();
-        Some((bound - cutoff) / (growth + cutoff))
+        Some((bound - cutoff) / (self.constant + cutoff).abs())
     }
 
     fn is_good_enough(&self, gap: Option<f64>) -> bool {
         let Some(gap) = gap else {
             return false;
         };
+        let problem = self.relaxation.problem;
         match self.goal {
             Goal::AnyFeasiblePoint => true,
-            Goal::Optimum => gap <= self.relaxation.problem.tolerance && self.nodes >= LEAST_NODES,
+            Goal::Optimum => {
+                gap <= problem.tolerance && (self.nodes >= LEAST_NODES || problem.is_large())
+            }
         }
     }
 
-    /// The root is expanded however late it is. A lack of memory is reported as a limit on steps.
-    fn exhausted_resource(&self) -> Option<Termination> {
-        let node_bytes = BYTES_PER_NODE + BYTES_PER_VARIABLE * self.relaxation.root.x.len();
-        if self.nodes > 0 && self.started.elapsed() > self.relaxation.problem.time_limit {
-            Some(Termination::TimeLimit)
-        } else if self.open.len() * node_bytes > MOST_BYTES {
-            Some(Termination::StepLimit)
-        } else {
-            None
-        }
+    /// A lack of memory is reported as a limit on steps.
+    fn exhausted_resource(&mut self) -> Option<Termination> {
+        let is_out_of_memory = self.open_bytes > MOST_BYTES;
+        let of_clock = self.relaxation.clock.spend(0).err();
+        of_clock.or(is_out_of_memory.then_some(Termination::StepLimit))
     }
 
     fn report_progress(&self, gap: Option<f64>) {
@@ -173,8 +187,8 @@ impl Tree<'_, '_> {
             let percent = 100.0 * gap.unwrap_or(1.0);
             progress(
                 &format!("branching: {} nodes, gap {percent:.3}%", self.nodes),
-                self.started.elapsed().as_secs_f64(),
-                self.relaxation.problem.time_limit.as_secs_f64(),
+                self.relaxation.clock.share_spent(),
+                1.0,
             );
         }
     }
@@ -182,7 +196,7 @@ impl Tree<'_, '_> {
     /// Solves a node, and then drops it, offers its point as the incumbent, or opens its children.
     fn expand(&mut self, node: Node) -> Result<(), Termination> {
         let mut local = node.path.half_spaces();
-        let start = self.relaxation.root.restored(node.active);
+        let start = self.relaxation.root.restored(node.basis);
         let start = start.ok_or(Termination::NumericalTrouble)?;
         let cutoff = self.incumbent.cutoff();
         let solved = self
@@ -224,22 +238,27 @@ impl Tree<'_, '_> {
 
     /// `None` unless more scenarios fall short than the `index`-th limit allows.
     fn branching_on(&self, index: usize, accounts: &[f64], path: &Path) -> Option<Branching> {
-        let limit = &self.relaxation.problem.limits[index];
-        let allowance = limit.allowance(accounts.len())?;
-        let mut scenarios = limit.short_scenarios(accounts);
-        if scenarios.len() <= allowance {
-            return None;
-        }
+        let problem = self.relaxation.problem;
+        let likelihoods = &problem.outcomes.likelihoods;
+        let limit = &problem.limits[index];
+        let mut allowance = limit.allowance(likelihoods)?;
 
         // Scenarios that the path has conceded have used up part of the allowance.
         let conceded = path.conceded_scenarios(index);
+        for &scenario in &conceded {
+            allowance -= likelihoods.weight(scenario);
+        }
+        let mut scenarios = limit.short_scenarios(accounts);
         scenarios.retain(|scenario| !conceded.contains(scenario));
-        scenarios.truncate(allowance + 1 - conceded.len());
+        let mut scenarios = first_beyond(scenarios, allowance, likelihoods)?;
+        let least_shortfall = limit.shortfall(accounts[*scenarios.last()?]);
+
+        // The milder ones may weigh too much to be all conceded.
         scenarios.reverse();
         Some(Branching {
             limit: index,
-            least_shortfall: limit.shortfall(accounts[*scenarios.first()?]),
-            scenarios,
+            least_shortfall,
+            scenarios: first_beyond(scenarios.clone(), allowance, likelihoods).unwrap_or(scenarios),
         })
     }
 
@@ -248,41 +267,38 @@ impl Tree<'_, '_> {
         &mut self,
         parent: &Vertex,
         mut path: Path,
-        mut local: HalfSpaces,
+        mut local: Vec<Space>,
         branching: &Branching,
     ) -> Result<(), Termination> {
-        let relaxation = &*self.relaxation;
-        let limit = &relaxation.problem.limits[branching.limit];
+        let limit = branching.limit;
         for &scenario in &branching.scenarios {
-            let met = relaxation.shortfall_half_space(limit, &[Share::whole(scenario)], 0.0);
-            let missed = Arc::new(complement(&met));
+            let cut = Cut::no_shortfall(vec![Share::whole(scenario)]);
+            let met = self.relaxation.half_space(limit, &cut);
+            let missed = complement(&met, limit);
 
             let mut child = parent.clone();
-            let spaces = [&relaxation.global, &local, std::slice::from_ref(&met)];
-            match child.optimise(&spaces, self.incumbent.cutoff()) {
-                Termination::Optimal => self.open.push(Node::at(child, path.then(met, None))),
-                Termination::Infeasible => {}
-                stopped => return Err(stopped),
+            local.push(Arc::clone(&met));
+            if (self.relaxation).optimise(&mut child, &local, self.incumbent.cutoff())? {
+                self.push(Node::at(&child, path.then(met, None)));
             }
 
+            local.pop();
             local.push(Arc::clone(&missed));
-            let concession = Concession {
-                limit: branching.limit,
-                scenario,
-            };
-            path = path.then(missed, Some(concession));
+            path = path.then(missed, Some(Concession { limit, scenario }));
         }
         Ok(())
     }
 }
 
-/// Where a scenario falls short, from the half-space where it is met. The tolerance parts the two,
-/// as ε does in Kehrbaum et al., condition (B').
-fn complement(met: &HalfSpace) -> HalfSpace {
-    HalfSpace {
-        normal: met.normal.iter().map(|value| -value).collect(),
-        level: -met.level - SHORTFALL_TOLERANCE,
-    }
+/// Where a scenario falls short of a limit, from the half-space where it is met. The tolerance
+/// parts the two, as ε does in Kehrbaum et al., condition (B').
+fn complement(met: &Space, limit: usize) -> Space {
+    let origin = Origin::Shortfall(LevelSlopes {
+        limit,
+        in_level: 0.0,
+        in_benchmark: 1.0,
+    });
+    Arc::new(met.complement(SHORTFALL_TOLERANCE, origin))
 }
 
 /// Scenarios that fall short of one limit, of which at least one must be met.
@@ -290,100 +306,6 @@ struct Branching {
     limit: usize,
     /// The mildest first.
     scenarios: Vec<usize>,
-    /// That of the mildest, in budgets.
+    /// That of the mildest, in units.
     least_shortfall: f64,
-}
-
-/// The decisions that lead from the root to a node, as a list whose tail other nodes share.
-#[derive(Clone, Default)]
-struct Path {
-    latest: Option<Rc<Decision>>,
-}
-
-/// That one scenario is met, or that it falls short.
-struct Decision {
-    space: Arc<HalfSpace>,
-    /// `None` if the scenario is met.
-    concession: Option<Concession>,
-    earlier: Path,
-}
-
-/// A scenario that is let fall short of a limit.
-#[derive(Clone, Copy)]
-struct Concession {
-    limit: usize,
-    scenario: usize,
-}
-
-impl Path {
-    fn then(&self, space: Arc<HalfSpace>, concession: Option<Concession>) -> Self {
-        let decision = Decision {
-            space,
-            concession,
-            earlier: self.clone(),
-        };
-        Self {
-            latest: Some(Rc::new(decision)),
-        }
-    }
-
-    /// The latest first.
-    fn decisions(&self) -> impl Iterator<Item = &Decision> {
-        std::iter::successors(self.latest.as_deref(), |decision| {
-            decision.earlier.latest.as_deref()
-        })
-    }
-
-    fn half_spaces(&self) -> HalfSpaces {
-        self.decisions()
-            .map(|decision| Arc::clone(&decision.space))
-            .collect()
-    }
-
-    fn conceded_scenarios(&self, limit: usize) -> Vec<usize> {
-        self.decisions()
-            .filter_map(|decision| decision.concession)
-            .filter(|concession| concession.limit == limit)
-            .map(|concession| concession.scenario)
-            .collect()
-    }
-}
-
-/// A branch that is still to be explored. Nodes are ordered by their bounds.
-struct Node {
-    /// No point in the branch has a higher value.
-    bound: f64,
-    path: Path,
-    /// The half-spaces that meet at its vertex, which take far less memory than the vertex.
-    active: HalfSpaces,
-}
-
-impl Node {
-    fn at(vertex: Vertex, path: Path) -> Self {
-        Self {
-            bound: vertex.value(),
-            path,
-            active: vertex.active,
-        }
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.bound == other.bound
-    }
-}
-
-impl Eq for Node {}
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Node {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.bound.total_cmp(&other.bound)
-    }
 }

@@ -2,15 +2,16 @@
 //!
 //! Every cut has the form Σ share × (benchmark − account) ≤ level, over some scenarios. The shares
 //! sum to one, so a cut bounds a mean shortfall, which is the scale that suits the simplex's
-//! tolerance. `tests/fund.rs` checks the optima that the cuts lead to, and their shadow prices.
+//! tolerance. `tests/fund/search.rs` checks the optima that the cuts lead to, and their prices.
 
+use super::likelihoods::Likelihoods;
 use super::outcomes::Share;
-use super::shortfall::{SHORTFALL_TOLERANCE, ShortfallLimit, worst_scenarios};
+use super::shortfall::{SHORTFALL_TOLERANCE, ShortfallLimit, first_beyond, worst_first};
 
 /// A cut must be broken by more than this to be added. It is well within what counts as a
 /// shortfall, so that the answer passes its audit, and above the simplex's tolerance, so that every
 /// cut moves the vertex.
-const LEAST_VIOLATION: f64 = 0.1 * SHORTFALL_TOLERANCE;
+pub(super) const LEAST_VIOLATION: f64 = 0.1 * SHORTFALL_TOLERANCE;
 
 /// How to treat the limits that let some scenarios fall short, which are not convex.
 #[derive(Clone, Copy)]
@@ -28,100 +29,99 @@ pub(super) enum ChanceLimits<'a> {
 pub(super) struct Cut {
     /// In order of scenario.
     pub shares: Vec<Share>,
-    /// In budgets.
+    /// In units.
     pub level: f64,
     /// The slope of that level in the limit's level. It turns the cut's price into the limit's.
     pub level_slope: f64,
+    /// A variable of `parts.rs` and its coefficient, which is added on the left.
+    pub part: Option<(usize, f64)>,
+}
+
+/// One limit at one portfolio.
+#[derive(Clone, Copy)]
+pub(super) struct Trial<'a> {
+    pub limit: &'a ShortfallLimit,
+    pub accounts: &'a [f64],
+    pub likelihoods: &'a Likelihoods,
 }
 
 impl Cut {
-    /// A cut that these accounts break, if they break the limit, which is the problem's `index`-th.
-    pub fn find(
-        index: usize,
-        limit: &ShortfallLimit,
-        accounts: &[f64],
-        chance_limits: ChanceLimits,
-    ) -> Option<Self> {
-        let Some(allowance) = limit.allowance(accounts.len()) else {
-            return Self::tangent_to_moment(limit, accounts);
-        };
-        let scenarios = if allowance == 0 {
-            vec![worst_apart_from(&[], accounts)?]
-        } else {
-            match chance_limits {
-                ChanceLimits::Ignored => return None,
-                ChanceLimits::OnAverage => worst_scenarios(accounts, allowance + 1),
-                ChanceLimits::Conceding(lists) => vec![worst_apart_from(&lists[index], accounts)?],
-            }
-        };
-        Self::no_mean_shortfall(limit, accounts, scenarios)
-    }
-
-    /// For order 1 or 2. Let d be the shortfalls here and D those of any other portfolio, and let
-    /// means count only the scenarios that fall short here, with zero for the rest. The limit
-    /// implies
-    ///
-    /// ```text
-    /// order 1:  mean(D) ≤ level
-    /// order 2:  mean(d × D) ≤ √(level × mean(d²)),  by the Cauchy-Schwarz inequality.
-    /// ```
-    fn tangent_to_moment(limit: &ShortfallLimit, accounts: &[f64]) -> Option<Self> {
-        let count = accounts.len() as f64;
-        let mut shares = Vec::new();
-        let mut total = 0.0;
-        let mut moment = 0.0;
-        for (scenario, &account) in accounts.iter().enumerate() {
-            if account < limit.benchmark {
-                let shortfall = limit.shortfall(account);
-                let size = shortfall.powi(limit.order - 1);
-                shares.push(Share { scenario, size });
-                total += size;
-                moment += size * shortfall / count;
-            }
-        }
-
-        let mut bound = limit.level;
-        let mut bound_slope = 1.0;
-        if limit.order == 2 {
-            bound = (limit.level * moment).sqrt();
-            bound_slope = 0.5 * (moment / limit.level).sqrt();
-        }
-
-        // Both sides are scaled so that the shares sum to one.
-        let scaled = |mean: f64| mean * count / total;
-        for share in &mut shares {
-            share.size /= total;
-        }
-        (scaled(moment - bound) > LEAST_VIOLATION).then(|| Self {
-            shares,
-            level: scaled(bound),
-            level_slope: scaled(bound_slope),
-        })
-    }
-
     /// These scenarios must not fall short on average. One alone must simply be met.
-    fn no_mean_shortfall(
-        limit: &ShortfallLimit,
-        accounts: &[f64],
-        scenarios: Vec<usize>,
-    ) -> Option<Self> {
-        let mut shares = Share::equal(scenarios.into_iter());
-        let mean_shortfall: f64 = shares
-            .iter()
-            .map(|share| share.size * limit.shortfall(accounts[share.scenario]))
-            .sum();
-        shares.sort_unstable_by_key(|share| share.scenario);
-        (mean_shortfall > LEAST_VIOLATION).then_some(Self {
+    pub fn no_shortfall(shares: Vec<Share>) -> Self {
+        Self {
             shares,
             level: 0.0,
             level_slope: 0.0,
-        })
+            part: None,
+        }
     }
 }
 
-/// The scenario with the lowest account, of those that are not in a rising list.
-fn worst_apart_from(conceded: &[usize], accounts: &[f64]) -> Option<usize> {
-    (0..accounts.len())
-        .filter(|scenario| conceded.binary_search(scenario).is_err())
-        .min_by(|&a, &b| accounts[a].total_cmp(&accounts[b]))
+impl Trial<'_> {
+    /// A cut that the accounts break, if they break the limit, which is the problem's `index`-th.
+    pub fn cut(self, index: usize, chance_limits: ChanceLimits) -> Option<Cut> {
+        let Some(allowance) = self.limit.allowance(self.likelihoods) else {
+            return self.tangent_to_moment();
+        };
+        let mut scenarios = match chance_limits {
+            _ if self.limit.allows_none(self.likelihoods) => vec![self.worst_apart_from(&[])?],
+            ChanceLimits::Ignored => return None,
+            ChanceLimits::OnAverage => {
+                let all = worst_first(self.accounts, f64::INFINITY);
+                first_beyond(all, allowance, self.likelihoods)?
+            }
+            ChanceLimits::Conceding(lists) => vec![self.worst_apart_from(&lists[index])?],
+        };
+        scenarios.sort_unstable();
+        let cut = Cut::no_shortfall(Share::of_mean(scenarios.into_iter(), self.likelihoods));
+        (self.mean_shortfall(&cut.shares) > LEAST_VIOLATION).then_some(cut)
+    }
+
+    /// Σ share × shortfall.
+    pub fn mean_shortfall(self, shares: &[Share]) -> f64 {
+        let term = |share: &Share| share.size * self.limit.shortfall(self.accounts[share.scenario]);
+        shares.iter().map(term).sum()
+    }
+
+    /// For each of these scenarios that falls short, probability × shortfall^(order − 1).
+    pub fn slopes_of_moment(self, scenarios: std::ops::Range<usize>) -> Vec<Share> {
+        let count = self.likelihoods.count() as f64;
+        let share = |scenario: usize| {
+            let shortfall = self.limit.shortfall(self.accounts[scenario]);
+            let probability = self.likelihoods.weight(scenario) / count;
+            let size = probability * shortfall.powi(self.limit.order - 1);
+            (shortfall > 0.0 && size > 0.0).then_some(Share { scenario, size })
+        };
+        scenarios.filter_map(share).collect()
+    }
+
+    /// For an order q above zero. Let d be the shortfalls here and D those of any other portfolio,
+    /// and let means count only the scenarios that fall short here, with zero for the rest. By
+    /// Hölder's inequality the limit implies
+    ///
+    /// ```text
+    /// mean(d^(q − 1) × D) ≤ mean(d^q)^(1 − 1/q) × level^(1/q).
+    /// ```
+    fn tangent_to_moment(self) -> Option<Cut> {
+        let mut shares = self.slopes_of_moment(0..self.accounts.len());
+        let moment = self.mean_shortfall(&shares);
+        let order = f64::from(self.limit.order);
+        let bound = moment.powf(1.0 - 1.0 / order) * self.limit.root_of_level();
+
+        let total = Share::normalise(&mut shares);
+        (moment - bound > LEAST_VIOLATION * total).then(|| Cut {
+            shares,
+            level: bound / total,
+            level_slope: bound / total / (order * self.limit.level),
+            part: None,
+        })
+    }
+
+    /// The scenario with the lowest account, of those that are not in a rising list.
+    fn worst_apart_from(self, conceded: &[usize]) -> Option<usize> {
+        let mut conceded = conceded.iter().copied().peekable();
+        (0..self.accounts.len())
+            .filter(|scenario| conceded.next_if_eq(scenario).is_none())
+            .min_by(|&a, &b| self.accounts[a].total_cmp(&self.accounts[b]))
+    }
 }

@@ -3,29 +3,32 @@
 //! Each limit gets a column and a row for each scenario, and one row that sums them:
 //!
 //! ```text
-//! order 0         account + M y ≥ benchmark,  y binary,  Σ y ≤ allowance
-//! order 1 or 2    account + s ≥ benchmark,    s ≥ 0,     Σ s^order ≤ level × scenarios
+//! order 0         account + M y ≥ benchmark,  y binary,  Σ weight × y ≤ allowance
+//! order 1 or 2    account + s ≥ benchmark,    s ≥ 0,     Σ weight × s^order ≤ level × scenarios
 //! ```
 //!
 //! For order 0 these are Kehrbaum et al., condition (A), equation (12) and inequality (E). By
 //! Kehrbaum et al., Theorem 3, they suffice without condition (B). Orders 1 and 2 are convex, so
 //! they do without the paper's binaries.
 
-use std::ops::Range;
-
 use obligor_math::solver::{Programme, Variable};
 
 use super::outcomes::Share;
-use super::problem::{LARGEST_WEIGHT, Problem};
+use super::problem::{Line, Problem};
 use super::shortfall::ShortfallLimit;
-use crate::limits::{Bounds, Layout};
+use super::terms::{Budget, LARGEST_WEIGHT, Purchases};
+use crate::limits::Bounds;
+
+/// A programme has no place for a higher power than a square.
+const HIGHEST_ORDER: i32 = 2;
 
 /// A mixed-integer programme with the same optimum as the problem.
 pub struct Explicit {
-    /// Its first columns are the weights' pieces. It minimises the constant less the problem's
-    /// objective.
+    /// What it minimises and in which units, as a sentence.
+    pub purpose: &'static str,
+    /// Its first columns are the weights' pieces, and the next is the budget.
     pub programme: Programme,
-    /// The problem's objective with all columns at zero, in budgets.
+    /// The programme minimises this plus its own objective.
     pub constant: f64,
     /// One for each column.
     pub names: Vec<String>,
@@ -39,51 +42,66 @@ pub struct Explicit {
 pub struct SumOfSquares {
     /// The row's index.
     pub row: usize,
-    /// The columns that are squared.
-    pub columns: Range<usize>,
+    /// The columns that are squared, each with its coefficient.
+    pub entries: Vec<(usize, f64)>,
+}
+
+impl Explicit {
+    /// With names for the pieces and the budget. `w3_0` is the first piece of the third bond.
+    pub(super) fn linear(purchases: &Purchases, purpose: &'static str) -> Self {
+        let pieces = &purchases.layout.pieces;
+        let mut names = Vec::new();
+        for (column, piece) in pieces.all().iter().enumerate() {
+            let place = column - pieces.columns(piece.coordinate).start;
+            names.push(format!("w{}_{place}", piece.coordinate + 1));
+        }
+        names.push("budget".to_owned());
+        Self {
+            purpose,
+            programme: purchases.layout.programme.clone(),
+            constant: 0.0,
+            names,
+            binaries: Vec::new(),
+            squares: Vec::new(),
+        }
+    }
 }
 
 impl Problem<'_> {
-    /// Its size is limits × scenarios × bonds, so it suits only small problems.
-    pub fn explicit(&self) -> Explicit {
-        let layout = self.layout(Bounds::OnColumns);
+    /// Its size is limits × scenarios × bonds, so it suits only small problems. A unit is so much
+    /// money. `None` if a limit is on a moment above the second.
+    pub fn explicit(&self, unit: f64) -> Option<Explicit> {
+        if self.limits.iter().any(|limit| limit.order > HIGHEST_ORDER) {
+            return None;
+        }
+        let purchases = self.purchases(Bounds::OnColumns);
+        let purpose = match self.terms.budget {
+            Budget::Given => "Minimises minus the expected final value. Amounts are in budgets.",
+            Budget::AtLeast(_) => {
+                "Minimises the budget in money. A unit of any column is the cost of `budget`."
+            }
+        };
+        let mut explicit = Explicit::linear(&purchases, purpose);
+        explicit.constant = -self.constant(&purchases);
+        explicit.programme.columns[purchases.budget_column()].cost *= unit;
+
         let mut builder = Builder {
             problem: self,
-            layout: &layout,
-            bounds: layout.programme.implied_bounds(),
-            explicit: Explicit {
-                programme: layout.programme.clone(),
-                constant: self.outcomes.plan.final_growth() - layout.fixed_cost(),
-                names: piece_names(&layout),
-                binaries: Vec::new(),
-                squares: Vec::new(),
-            },
+            purchases: &purchases,
+            bounds: purchases.layout.programme.implied_bounds(),
+            explicit,
         };
         for (index, limit) in self.limits.iter().enumerate() {
             builder.add_limit(limit, index + 1);
         }
-        builder.explicit
+        Some(builder.explicit)
     }
-}
-
-/// `w3_0` is the first piece of the third bond's weight.
-fn piece_names(layout: &Layout) -> Vec<String> {
-    let mut names = Vec::new();
-    for (column, piece) in layout.pieces.all().iter().enumerate() {
-        let first_column = layout.pieces.columns(piece.coordinate).start;
-        names.push(format!(
-            "w{}_{}",
-            piece.coordinate + 1,
-            column - first_column
-        ));
-    }
-    names
 }
 
 struct Builder<'a> {
     problem: &'a Problem<'a>,
-    layout: &'a Layout<'a>,
-    /// Each piece's bounds, as the linear limits tighten them.
+    purchases: &'a Purchases<'a>,
+    /// Each column's bounds, as the linear limits tighten them.
     bounds: Vec<Variable>,
     explicit: Explicit,
 }
@@ -91,78 +109,74 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// `number` counts the limits from one, and goes in the columns' names.
     fn add_limit(&mut self, limit: &ShortfallLimit, number: usize) {
-        let count = self.problem.outcomes.count;
+        let likelihoods = &self.problem.outcomes.likelihoods;
         let letter = if limit.is_on_chance() { 'y' } else { 's' };
-        let first_column = self.explicit.programme.columns.len();
-        for scenario in 0..count {
-            self.add_scenario(limit, scenario);
+        let mut entries = Vec::new();
+        for scenario in 0..likelihoods.count() {
+            entries.push((
+                self.add_scenario(limit, scenario),
+                likelihoods.weight(scenario),
+            ));
             let name = format!("{letter}{number}_{}", scenario + 1);
             self.explicit.names.push(name);
         }
 
-        let columns = first_column..first_column + count;
-        let most = Variable::at_most(match limit.allowance(count) {
-            Some(allowance) => allowance as f64,
-            None => limit.level * count as f64,
+        let most = Variable::at_most(match limit.allowance(likelihoods) {
+            Some(allowance) if likelihoods.are_equal() => allowance.floor(),
+            _ => limit.level * likelihoods.count() as f64,
         });
-        if limit.order == 2 {
+        if limit.order == HIGHEST_ORDER {
             let row = self.explicit.programme.add_row(most, []);
-            self.explicit.squares.push(SumOfSquares { row, columns });
+            self.explicit.squares.push(SumOfSquares { row, entries });
         } else {
-            let sum = columns.map(|column| (column, 1.0));
-            self.explicit.programme.add_row(most, sum);
+            self.explicit.programme.add_row(most, entries);
         }
     }
 
-    /// The scenario's column, and the row in which that makes up for any shortfall.
-    fn add_scenario(&mut self, limit: &ShortfallLimit, scenario: usize) {
-        let outcomes = self.problem.outcomes;
-        let by_bond = outcomes.slopes(limit.account, limit.date, &[Share::whole(scenario)]);
-        let pieces = self.layout.pieces.all().iter();
-        let slopes: Vec<f64> = pieces.map(|piece| by_bond[piece.coordinate]).collect();
-        // What the bonds must add to the account of cash alone.
-        let needed = limit.shortfall(outcomes.plan.growth(limit.date));
+    /// The row in which a new column, which is returned, makes up for any shortfall.
+    fn add_scenario(&mut self, limit: &ShortfallLimit, scenario: usize) -> usize {
+        let shares = [Share::whole(scenario)];
+        let shortfall = self.problem.shortfall_line(self.purchases, limit, &shares);
 
         let column = self.explicit.programme.columns.len();
         let coefficient = if limit.is_on_chance() {
             let binary = Variable::between(0.0, 1.0);
             self.explicit.programme.add_column(binary);
             self.explicit.binaries.push(column);
-            // The big M: no portfolio within the bounds falls shorter than this.
-            (needed + self.largest_loss(&slopes)).max(0.0)
+            self.big_m(&shortfall).max(0.0)
         } else {
-            let shortfall = Variable::between(0.0, f64::INFINITY);
-            self.explicit.programme.add_column(shortfall);
+            self.explicit.programme.add_column(Variable::at_least(0.0));
             1.0
         };
 
-        let entries = slopes
-            .into_iter()
-            .enumerate()
+        let entries = (shortfall.slopes.iter().map(|slope| -slope).enumerate())
             .chain([(column, coefficient)])
             .filter(|&(_, value)| value != 0.0);
-        let row = Variable::at_least(needed);
+        let row = Variable::at_least(shortfall.constant);
         self.explicit.programme.add_row(row, entries);
+        column
     }
 
-    /// The most that the bonds can take from an account that has these slopes in the pieces.
-    fn largest_loss(&self, slopes: &[f64]) -> f64 {
+    /// No portfolio within the bounds falls shorter than this.
+    fn big_m(&self, shortfall: &Line) -> f64 {
+        let most_of = |slope: f64, bounds: &Variable| {
+            let at = |bound: f64| slope * bound.clamp(-LARGEST_WEIGHT, LARGEST_WEIGHT);
+            at(bounds.lower).max(at(bounds.upper))
+        };
         let is_long_only = self.bounds.iter().all(|bound| bound.lower >= 0.0);
-        if is_long_only {
-            // All that may be spent goes to the worst bond.
-            let worst_loss = slopes.iter().map(|slope| -slope).fold(0.0, f64::max);
-            return worst_loss * (1.0 - self.problem.least_cash);
+        if !is_long_only {
+            let terms = shortfall.slopes.iter().zip(&self.bounds);
+            let most: f64 = terms.map(|(&slope, bounds)| most_of(slope, bounds)).sum();
+            return shortfall.constant + most;
         }
 
-        let mut loss = 0.0;
-        for (&slope, bound) in slopes.iter().zip(&self.bounds) {
-            let worst_weight = if slope < 0.0 {
-                bound.upper.min(LARGEST_WEIGHT)
-            } else {
-                bound.lower.max(-LARGEST_WEIGHT)
-            };
-            loss += -slope * worst_weight;
-        }
-        loss
+        // All that may be spent goes to the worst bond.
+        let by_piece = shortfall.slopes.iter().zip(&self.purchases.outlays);
+        let worst_loss = by_piece
+            .map(|(slope, outlay)| slope / outlay)
+            .fold(0.0, f64::max);
+        let budget = self.purchases.budget_column();
+        let slope = shortfall.slopes[budget] + worst_loss * (1.0 - self.problem.terms.least_cash);
+        shortfall.constant + most_of(slope, &self.bounds[budget])
     }
 }

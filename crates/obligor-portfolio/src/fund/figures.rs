@@ -1,39 +1,30 @@
 //! What a funding portfolio is worth and what it risks, in money.
 //!
-//! Unless it says otherwise, a figure is measured on fresh scenarios. `tests/fund_by_hand.rs`
-//! checks them on one riskless bond.
+//! Unless it says otherwise, a figure is measured on fresh scenarios, or for want of them on the
+//! user's. `tests/fund/by_hand.rs` checks them on one riskless bond.
 
+use obligor_credit::term_structure::Issuer;
 use obligor_math::random::SampleMean;
 
 use super::check::{Check, Checked, Confirmation, DefaultFrequency};
-use super::plan::{Account, initial_cash};
+use super::plan::Account;
 use super::problem::Problem;
-use super::schedule::Schedule;
+use super::schedule::{FIRST_ORDER_BY_ROOT, Schedule};
 use super::shortfall::ShortfallLimit;
 use super::solve::Funding;
 
-/// Cash below this share of the budget is what rounding left in the sum of the weights.
-const LEAST_CASH: f64 = 1e-12;
 /// A limit binds if its moment is within this share of its level, which cuts reach only nearly.
 const BINDING_SHARE: f64 = 1e-6;
 
-/// The portfolio as a whole.
+/// What the portfolio is expected to be worth at the horizon, before the liabilities.
 #[derive(Clone, Copy, Debug)]
-pub struct Totals {
-    /// The expected final value less the trading costs, on the scenarios that it was solved on.
-    pub objective: f64,
-    /// The same on fresh scenarios.
-    pub fresh_objective: f64,
-    /// Of the fresh objective.
-    pub standard_error: f64,
-    /// The yearly rate, continuously compounded, that takes the budget to the fresh objective.
+pub struct FinalValue {
+    /// On the scenarios that it was solved on.
+    pub solved: f64,
+    /// On fresh ones, if there are any.
+    pub fresh: Option<SampleMean>,
+    /// The yearly rate, continuously compounded, that takes the budget there.
     pub expected_return: f64,
-    /// The share of the budget that is kept as cash at the start.
-    pub cash_weight: f64,
-    /// That share in money.
-    pub cash: f64,
-    /// Paid from outside the budget: it is in no account.
-    pub trading_cost: f64,
 }
 
 /// The two accounts at one date.
@@ -61,7 +52,7 @@ pub struct DateFigures {
     pub shortfall_probability: f64,
 }
 
-/// How one shortfall limit fares. Moments are in money to the power of the limit's order.
+/// How one shortfall limit fares. Moments are in the units in which its level was stated.
 #[derive(Clone, Debug)]
 pub struct ShortfallUsage {
     /// The limit's.
@@ -72,12 +63,12 @@ pub struct ShortfallUsage {
     pub solved: f64,
     /// Whether that uses the level in full.
     pub binds: bool,
-    /// The objective's slope in the level. A limit that counts scenarios has none.
+    /// The objective's improvement per unit of the level. A limit that counts scenarios has none.
     pub shadow_price: Option<f64>,
     /// The moment on fresh scenarios.
-    pub fresh: Checked,
+    pub fresh: Option<Checked>,
     /// What that says of the limit.
-    pub confirmation: Confirmation,
+    pub confirmation: Option<Confirmation>,
 }
 
 /// One issuer's chance of default.
@@ -87,10 +78,12 @@ pub struct DefaultRisk {
     pub boundary: Option<f64>,
     /// The exact chance that the uncertainty ends the first year above the boundary.
     pub above_at_one_year: Option<f64>,
-    /// How often it crossed the boundary in the first year. `None` if the horizon is nearer.
+    /// Its mean intensity of default, if it has that in place of a boundary.
+    pub hazard: Option<f64>,
+    /// How often it defaulted in the first year. `None` if the horizon is nearer.
     pub within_one_year: Option<f64>,
-    /// How often it had crossed by the horizon.
-    pub by_horizon: DefaultFrequency,
+    /// How often it had by the horizon. Both are `None` for a stand-in that is not held.
+    pub by_horizon: Option<DefaultFrequency>,
 }
 
 /// A portfolio with all that its figures are worked from.
@@ -99,8 +92,8 @@ pub struct Evaluation<'a> {
     pub problem: &'a Problem<'a>,
     /// The dates of that problem.
     pub schedule: &'a Schedule,
-    /// In money.
-    pub budget: f64,
+    /// The money in one unit.
+    pub unit: f64,
     /// The portfolio.
     pub funding: &'a Funding,
     /// Its fresh scenarios.
@@ -108,31 +101,26 @@ pub struct Evaluation<'a> {
 }
 
 impl Evaluation<'_> {
-    /// The figures of the whole portfolio.
-    pub fn totals(&self) -> Totals {
-        let weights = &self.funding.weights;
-        let cash = initial_cash(weights);
-        let cash_weight = if cash.abs() < LEAST_CASH { 0.0 } else { cash };
-        let trading_cost = self.problem.mandate.trading_cost(weights);
-
-        let final_values = self.check.amounts(Account::Value, self.schedule.horizon());
-        let final_value = SampleMean::of(final_values);
-        let fresh_objective = final_value.mean - trading_cost;
-        Totals {
-            objective: self.budget * self.funding.objective,
-            fresh_objective: self.budget * fresh_objective,
-            standard_error: self.budget * final_value.standard_error,
-            expected_return: fresh_objective.ln() / self.years_to_horizon(),
-            cash_weight,
-            cash: self.budget * cash_weight,
-            trading_cost: self.budget * trading_cost,
+    /// At the horizon.
+    pub fn final_value(&self) -> FinalValue {
+        let portfolio = &self.funding.portfolio;
+        let horizon = self.schedule.horizon();
+        let mean = self.check.mean(Account::Value, horizon);
+        let sample = SampleMean::of(self.check.amounts(Account::Value, horizon));
+        FinalValue {
+            solved: self.unit * self.problem.mean_final_value(portfolio),
+            fresh: self.check.is_fresh().then_some(SampleMean {
+                mean: self.unit * mean,
+                standard_error: self.unit * sample.standard_error,
+            }),
+            expected_return: (mean / portfolio.budget).ln() / self.years_to_horizon(),
         }
     }
 
     /// The cash and the value at one of the schedule's dates.
     pub fn at_date(&self, date: usize) -> DateFigures {
-        let mean = |account| self.budget * SampleMean::of(self.check.amounts(account, date)).mean;
-        let quantile = |account, share| self.budget * self.check.quantile(account, date, share);
+        let mean = |account| self.unit * self.check.mean(account, date);
+        let quantile = |account, share| self.unit * self.check.quantile(account, date, share);
 
         let owed = self.schedule.owed(date);
         let mean_received = mean(Account::Cash);
@@ -158,49 +146,52 @@ impl Evaluation<'_> {
         usages.collect()
     }
 
-    /// `issuer` is an index in the model.
-    pub fn default_risk(&self, issuer: usize) -> DefaultRisk {
-        let parameters = &self.problem.outcomes.plan.model.issuers[issuer];
-        let boundary = parameters.boundary;
+    /// Of the issuer that has this index in the model.
+    pub fn default_risk(&self, index: usize, issuer: &Issuer) -> DefaultRisk {
+        let boundary = issuer.boundary;
         let horizon = self.years_to_horizon();
-        let first_year = self.check.default_frequency(issuer, 1.0);
+        let first_year = self
+            .check
+            .default_frequency(index, 1.0)
+            .filter(|_| horizon >= 1.0);
         DefaultRisk {
             boundary,
-            above_at_one_year: boundary.map(|boundary| parameters.chance_above(boundary)),
-            within_one_year: (horizon >= 1.0).then_some(first_year.probability),
-            by_horizon: self.check.default_frequency(issuer, horizon),
+            above_at_one_year: boundary.map(|boundary| issuer.chance_above(boundary)),
+            hazard: issuer.hazard(),
+            within_one_year: first_year.map(|found| found.probability),
+            by_horizon: self.check.default_frequency(index, horizon),
         }
     }
 
-    /// `price` is in budgets, as the limit is.
+    /// `price` is in units, as the limit is.
     fn shortfall(&self, limit: &ShortfallLimit, price: Option<f64>) -> ShortfallUsage {
-        let to_money = self.budget.powi(limit.order);
-        let level = to_money * limit.level;
-        let solved_accounts = self.problem.accounts(limit, &self.funding.weights);
-        let solved = to_money * limit.moment(&solved_accounts);
-        let fresh = self.check.moment(limit);
+        let order = f64::from(limit.order);
+        let is_by_root = limit.order as usize >= FIRST_ORDER_BY_ROOT;
+        let as_stated = |moment: f64| match is_by_root {
+            true => self.unit * moment.powf(1.0 / order),
+            false => self.unit.powi(limit.order) * moment,
+        };
+        let level = as_stated(limit.level);
+        let moment_per_stated = if is_by_root { order } else { 1.0 } * limit.level / level;
+
+        let accounts = self.problem.accounts(limit, &self.funding.portfolio);
+        let solved = as_stated(limit.moment(&accounts, &self.problem.outcomes.likelihoods));
+        let fresh = self.check.is_fresh().then(|| self.check.moment(limit));
         ShortfallUsage {
             name: limit.name.clone(),
             level,
             solved,
             binds: solved >= level * (1.0 - BINDING_SHARE),
-            shadow_price: price.map(|price| price * self.budget / to_money),
-            fresh: fresh.scaled(to_money),
-            confirmation: fresh.against(limit.level),
+            shadow_price: price.map(|price| price * self.unit * moment_per_stated),
+            fresh: fresh.map(|fresh| fresh.map(as_stated)),
+            confirmation: fresh.map(|fresh| fresh.against(limit.level)),
         }
     }
 
     /// Whether or not that chance is limited.
     fn chance_of_shortfall(&self, account: Account, date: usize) -> f64 {
-        let chance = ShortfallLimit {
-            name: String::new(),
-            account,
-            date,
-            benchmark: self.schedule.benchmark(account, date, self.budget),
-            order: 0,
-            level: 0.0,
-        };
-        self.check.moment(&chance).value
+        let floor = self.schedule.floor(account, date, self.unit);
+        self.check.moment(&floor).value
     }
 
     fn years_to_horizon(&self) -> f64 {

@@ -4,9 +4,8 @@
 //! concedes the worst scenarios at some point, solves with all others met, and repeats from the new
 //! point while that gains. It only makes the search quicker: the proof comes from the branching.
 
-use obligor_math::solver::Vertex;
-
 use super::cuts::ChanceLimits;
+use super::linear::Vertex;
 use super::relaxation::{NO_CUTOFF, Relaxation};
 
 /// A point must be better by this share of the budget to count. It is the simplex's tolerance, so
@@ -44,12 +43,13 @@ impl Incumbent {
     /// Runs the heuristic from the point, feasible or not, that has these accounts by limit.
     pub fn improve_from(&mut self, mut accounts: Vec<Vec<f64>>, relaxation: &mut Relaxation) {
         let limits = &relaxation.problem.limits;
+        let likelihoods = &relaxation.problem.outcomes.likelihoods;
         let mut cutoff = NO_CUTOFF;
         for _ in 0..MOST_ROUNDS {
             let conceded: Vec<Vec<usize>> = limits
                 .iter()
                 .zip(&accounts)
-                .map(|(limit, accounts)| limit.conceded_scenarios(accounts))
+                .map(|(limit, accounts)| limit.conceded_scenarios(accounts, likelihoods))
                 .collect();
             let solved = relaxation.solve_from_root(ChanceLimits::Conceding(&conceded), cutoff);
             let Ok(Some(point)) = solved else {

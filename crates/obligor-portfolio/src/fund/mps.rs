@@ -4,9 +4,6 @@ use std::fmt::{self, Write};
 
 use super::explicit::Explicit;
 
-const PREAMBLE: &str = "* Minimises minus the expected final value, in budgets. \
-    The columns w<row>_<piece> sum to a bond's weight.\nNAME fund\n";
-
 /// One entry of a column of the matrix.
 #[derive(Clone)]
 struct Entry {
@@ -18,7 +15,11 @@ impl Explicit {
     /// In free MPS, with a QCMATRIX section for each limit of order 2. The objective's row is
     /// `value`, and its constant is the cost of a column `one` that is fixed at one.
     pub fn to_mps(&self) -> Result<String, fmt::Error> {
-        let mut text = String::from(PREAMBLE);
+        let mut text = format!("* {}\n", self.purpose);
+        writeln!(
+            text,
+            "* The columns w<row>_<piece> sum to what is spent on a bond.\nNAME fund"
+        )?;
         self.write_rows(&mut text)?;
         self.write_columns(&mut text)?;
         self.write_right_hand_sides(&mut text)?;
@@ -60,7 +61,7 @@ impl Explicit {
                 writeln!(text, " {name} r{row} {value:e}")?;
             }
         }
-        writeln!(text, " one value {:e}", -self.constant)
+        writeln!(text, " one value {:e}", self.constant)
     }
 
     fn write_right_hand_sides(&self, text: &mut String) -> fmt::Result {
@@ -110,8 +111,9 @@ impl Explicit {
     fn write_squares(&self, text: &mut String) -> fmt::Result {
         for squares in &self.squares {
             writeln!(text, "QCMATRIX r{}", squares.row)?;
-            for name in &self.names[squares.columns.clone()] {
-                writeln!(text, " {name} {name} 1")?;
+            for &(column, weight) in &squares.entries {
+                let name = &self.names[column];
+                writeln!(text, " {name} {name} {weight}")?;
             }
         }
         Ok(())

@@ -1,25 +1,33 @@
 //! The scenarios that the optimiser works on, as accounts that are linear in the weights.
 
-use obligor_math::vector::add_scaled;
-
 use super::batch::{BATCH_SIZE, Batch};
-use super::plan::{Account, Plan, initial_cash};
-use super::pricer::Pricer;
+use super::likelihoods::Likelihoods;
+use super::plan::{Account, Plan};
+use super::pricer::{Dynamics, Pricer};
+use super::terms::Portfolio;
 
 /// The round of draws that is optimised on. Checks on fresh scenarios take later rounds.
 const SOLVED_ROUND: u64 = 0;
 /// No bond gains a billion times its price, so a mean gain beyond this shows an unstable model.
 const LARGEST_GAIN: f64 = 1e9;
 
-/// Equally likely scenarios, kept for the optimisation.
+/// Scenarios, kept for the optimisation.
 pub struct Outcomes<'a> {
-    /// What was simulated.
+    /// The bonds and the dates.
     pub plan: &'a Plan,
-    /// How many scenarios there are.
-    pub count: usize,
-    pricer: Pricer<'a>,
+    /// How likely each is.
+    pub likelihoods: Likelihoods,
     batches: Vec<Batch>,
-    final_gains: Vec<f64>,
+    final_values: Vec<f64>,
+}
+
+/// Which scenarios are drawn for the optimisation.
+#[derive(Clone, Copy, Debug)]
+pub struct Draws {
+    /// How many.
+    pub count: usize,
+    /// The run's.
+    pub seed: u64,
 }
 
 /// One scenario's coefficient in a weighted sum over scenarios.
@@ -38,13 +46,27 @@ impl Share {
         }
     }
 
-    /// The plain average of these scenarios.
-    pub fn equal(scenarios: impl ExactSizeIterator<Item = usize>) -> Vec<Self> {
-        let size = 1.0 / scenarios.len() as f64;
-        scenarios.map(|scenario| Self { scenario, size }).collect()
+    /// The mean of these scenarios, by their likelihoods.
+    pub fn of_mean(scenarios: impl Iterator<Item = usize>, likelihoods: &Likelihoods) -> Vec<Self> {
+        let share = |scenario: usize| Self {
+            scenario,
+            size: likelihoods.weight(scenario),
+        };
+        let mut shares: Vec<Self> = scenarios.map(share).collect();
+        Self::normalise(&mut shares);
+        shares
     }
 
-    pub fn total(shares: &[Self]) -> f64 {
+    /// Scales them to sum to one, and returns what they summed to.
+    pub fn normalise(shares: &mut [Self]) -> f64 {
+        let total = Self::total(shares);
+        for share in shares {
+            share.size /= total;
+        }
+        total
+    }
+
+    fn total(shares: &[Self]) -> f64 {
         shares.iter().map(|share| share.size).sum()
     }
 
@@ -54,80 +76,102 @@ impl Share {
 }
 
 impl<'a> Outcomes<'a> {
-    /// Draws `count` scenarios.
-    pub fn new(plan: &'a Plan, count: usize, seed: u64) -> Self {
-        let pricer = Pricer::new(plan);
+    /// Equally likely draws. The value can be had only at the horizon and where `is_valued` says.
+    pub fn drawn(
+        plan: &'a Plan,
+        dynamics: &Dynamics,
+        draws: Draws,
+        is_valued: impl Fn(usize) -> bool,
+    ) -> Self {
+        let pricer = Pricer::new(plan, dynamics, |date| {
+            date == plan.horizon() || is_valued(date)
+        });
+        let batches = pricer.draw(draws.count, draws.seed, SOLVED_ROUND, |batch| batch);
+        Self::of_batches(plan, batches, Likelihoods::equal(draws.count))
+    }
+
+    pub(super) fn of_batches(
+        plan: &'a Plan,
+        batches: Vec<Batch>,
+        likelihoods: Likelihoods,
+    ) -> Self {
+        let mean = Share::of_mean(0..likelihoods.count(), &likelihoods);
         let mut outcomes = Self {
             plan,
-            count,
-            batches: pricer.draw(count, seed, SOLVED_ROUND, |batch| batch),
-            pricer,
-            final_gains: Vec::new(),
+            likelihoods,
+            batches,
+            final_values: Vec::new(),
         };
-        let mean = Share::equal(0..count);
-        outcomes.final_gains = outcomes.slopes(Account::Value, plan.horizon(), &mean);
+        outcomes.final_values = outcomes.mean_by_bond(Account::Value, plan.horizon(), &mean);
         outcomes
     }
 
-    /// For each bond, its expected final value less that of cash, per unit spent.
-    pub fn final_gains(&self) -> &[f64] {
-        &self.final_gains
+    /// How many scenarios there are.
+    pub fn count(&self) -> usize {
+        self.likelihoods.count()
     }
 
-    /// Whether some bond's expected gain is absurd, or is not a number.
+    /// For each bond, its expected final value per unit spent.
+    pub fn final_values(&self) -> &[f64] {
+        &self.final_values
+    }
+
+    /// Whether some bond's expected value is absurd, or is not a number.
     pub fn explode(&self) -> bool {
-        let is_sane = |gain: &f64| gain.abs() < LARGEST_GAIN;
-        !self.final_gains.iter().all(is_sane)
+        let is_sane = |value: &f64| value.abs() < LARGEST_GAIN;
+        !self.final_values.iter().all(is_sane)
     }
 
-    /// An account in every scenario, in budgets.
-    pub fn account(&self, account: Account, date: usize, weights: &[f64]) -> Vec<f64> {
-        let cash = initial_cash(weights);
-        let mut amounts = Vec::with_capacity(self.count);
+    /// An account in every scenario, in units.
+    pub fn account(&self, account: Account, date: usize, portfolio: &Portfolio) -> Vec<f64> {
+        let mut amounts = Vec::with_capacity(self.count());
         for batch in &self.batches {
-            amounts.extend(self.pricer.account(batch, account, date, weights, cash));
+            amounts.extend(batch.account(self.plan, account, date, portfolio));
         }
         amounts
     }
 
-    /// The slope of Σ share × account in each bond's weight. The shares must be in order of
-    /// scenario.
-    pub(super) fn slopes(&self, account: Account, date: usize, shares: &[Share]) -> Vec<f64> {
-        // What is spent on a bond no longer grows as cash.
-        let total = Share::total(shares);
-        let mut slopes = vec![-total * self.plan.growth(date); self.plan.holdings.len()];
-        match account {
-            Account::Value => self.add_values(&mut slopes, date, shares),
-            Account::Cash => {
-                add_scaled(&mut slopes, total, self.pricer.promised(date));
-                self.add_cash_changes(&mut slopes, date, shares);
-            }
-        }
-        slopes
+    /// For each bond, what a unit spent on it has paid by a date at most, with interest.
+    pub(super) fn most_paid(&self, date: usize) -> Vec<f64> {
+        let most = |(bond, promised): (usize, &f64)| {
+            let changes = self
+                .batches
+                .iter()
+                .flat_map(|batch| batch.cash_changes(date, bond));
+            promised + changes.fold(0.0, f64::max)
+        };
+        self.plan
+            .promised(date)
+            .iter()
+            .enumerate()
+            .map(most)
+            .collect()
     }
 
-    /// Adds Σ share × value to each bond's sum.
-    fn add_values(&self, sums: &mut [f64], date: usize, shares: &[Share]) {
+    /// For each bond, Σ share × what a unit spent on it adds to an account. The shares must sum to
+    /// one, and be in order of scenario.
+    pub(super) fn mean_by_bond(&self, account: Account, date: usize, shares: &[Share]) -> Vec<f64> {
+        let mut sums = self.plan.promised(date).to_vec();
         for in_batch in shares.chunk_by(|a, b| a.batch() == b.batch()) {
-            let batch = in_batch[0].batch();
-            let first_scenario = batch * BATCH_SIZE;
-            for (bond, sum) in sums.iter_mut().enumerate() {
-                let values = self.batches[batch].values(date, bond);
-                *sum += in_batch
-                    .iter()
-                    .map(|share| share.size * values[share.scenario - first_scenario])
-                    .sum::<f64>();
+            let batch = &self.batches[in_batch[0].batch()];
+            let first_scenario = in_batch[0].batch() * BATCH_SIZE;
+            for share in in_batch {
+                batch.add_cash_changes(
+                    &mut sums,
+                    date,
+                    share.scenario - first_scenario,
+                    share.size,
+                );
+            }
+            if account == Account::Cash {
+                continue;
+            }
+            let by_bond = sums.iter_mut().zip(&batch.prices[date]);
+            for (sum, prices) in by_bond.filter(|(_, prices)| !prices.is_empty()) {
+                let term = |share: &Share| share.size * prices[share.scenario - first_scenario];
+                *sum += in_batch.iter().map(term).sum::<f64>();
             }
         }
-    }
-
-    /// Adds Σ share × the change that a default makes in its payments to each bond's sum.
-    fn add_cash_changes(&self, sums: &mut [f64], date: usize, shares: &[Share]) {
-        for share in shares {
-            let batch = &self.batches[share.batch()];
-            for defaulted in batch.defaulted_in(share.scenario % BATCH_SIZE) {
-                sums[defaulted.bond] += share.size * defaulted.cash_change[date];
-            }
-        }
+        sums
     }
 }

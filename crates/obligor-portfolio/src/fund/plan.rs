@@ -1,7 +1,10 @@
-//! What is to be simulated: the model, the bonds that may be bought, and the dates.
+//! The bonds that may be bought, the dates, and what cash earns between them.
+
+use std::sync::OnceLock;
 
 use obligor_credit::bond::{Bond, CashFlow};
-use obligor_credit::term_structure::{Model, Probability};
+
+use super::cash_rates::CashRates;
 
 /// A payment within this many years of a date, 0.03 seconds, differs from it only by rounding.
 const SAME_TIME: f64 = 1e-9;
@@ -31,6 +34,24 @@ pub struct Holding {
 }
 
 impl Holding {
+    /// One that no model prices.
+    pub fn at_price(bond: Bond, price: f64) -> Self {
+        Self {
+            bond,
+            issuer: None,
+            price,
+            spread: 0.0,
+        }
+    }
+
+    /// Its payments per unit spent on it.
+    pub fn flows(&self) -> impl Iterator<Item = CashFlow> {
+        self.bond.cash_flows().map(|flow| CashFlow {
+            amount: flow.amount / self.price,
+            ..flow
+        })
+    }
+
     /// Today's dirty price for one of nominal.
     pub fn unit_price(&self) -> f64 {
         self.price / QUOTED_NOMINAL
@@ -42,25 +63,36 @@ impl Holding {
     }
 }
 
-/// All that decides the scenarios, but for the random draws.
+/// All that is certain.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// Rates, spreads and defaults.
-    pub model: Model,
-    /// The measure under which scenarios are drawn.
-    pub probability: Probability,
     /// One for each weight.
     pub holdings: Vec<Holding>,
     /// In years, rising. The last is the horizon. Elsewhere a `date` is an index in this list.
     pub dates: Vec<f64>,
-    /// What cash earns, continuously compounded.
-    pub cash_rate: f64,
+    /// What cash earns.
+    pub cash_rates: CashRates,
+    /// By date.
+    growths: Vec<f64>,
+    /// By date and bond. Cash matching never needs it.
+    promised: OnceLock<Vec<Vec<f64>>>,
 }
 
 impl Plan {
+    /// There must be at least one date.
+    pub fn new(holdings: Vec<Holding>, dates: Vec<f64>, cash_rates: CashRates) -> Self {
+        Self {
+            growths: dates.iter().map(|&time| cash_rates.growth(time)).collect(),
+            holdings,
+            dates,
+            cash_rates,
+            promised: OnceLock::new(),
+        }
+    }
+
     /// What one of cash today has grown to by a date.
     pub fn growth(&self, date: usize) -> f64 {
-        self.growth_over(self.dates[date])
+        self.growths[date]
     }
 
     /// The same by the horizon.
@@ -68,34 +100,60 @@ impl Plan {
         self.growth(self.horizon())
     }
 
-    pub(super) fn growth_over(&self, years: f64) -> f64 {
-        (self.cash_rate * years).exp()
-    }
-
     /// The last date.
-    pub(super) fn horizon(&self) -> usize {
+    pub fn horizon(&self) -> usize {
         self.dates.len() - 1
     }
 
-    /// Per unit spent on a bond: its payments up to `until`, with their interest up to `now`.
-    pub(super) fn paid(&self, holding: &Holding, until: f64, now: f64) -> f64 {
-        let with_interest =
-            |flow: CashFlow| flow.amount / holding.price * self.growth_over(now - flow.time);
-        holding
-            .bond
-            .cash_flows()
-            .filter(|flow| is_due(flow.time, until))
-            .map(with_interest)
-            .sum()
+    /// The first date by which a payment at this time is due. Past the horizon it is one more.
+    pub fn first_date_from(&self, time: f64) -> usize {
+        self.dates.partition_point(|&now| !is_due(time, now))
+    }
+
+    /// By date, what bonds with these weights promise to pay since the date before, without
+    /// interest. One more entry has all that they pay after the horizon.
+    pub fn payments(&self, weights: &[f64]) -> Vec<f64> {
+        let mut payments = vec![0.0; self.dates.len() + 1];
+        for (holding, &weight) in self.holdings.iter().zip(weights) {
+            for flow in holding.flows().filter(|_| weight != 0.0) {
+                payments[self.first_date_from(flow.time)] += weight * flow.amount;
+            }
+        }
+        payments
+    }
+
+    /// By bond, per unit spent: its payments up to a date with their interest, if it pays them.
+    pub(super) fn promised(&self, date: usize) -> &[f64] {
+        &self.promised.get_or_init(|| self.all_promised())[date]
+    }
+
+    /// Per unit spent on a bond: the cash today that would grow to its payments up to a time.
+    pub(super) fn paid_in_cash_today(&self, holding: &Holding, until: f64) -> f64 {
+        let paid = holding.flows().take_while(|flow| is_due(flow.time, until));
+        paid.map(|flow| self.in_cash_today(flow)).sum()
+    }
+
+    pub(super) fn in_cash_today(&self, flow: CashFlow) -> f64 {
+        flow.amount / self.cash_rates.growth(flow.time)
+    }
+
+    fn all_promised(&self) -> Vec<Vec<f64>> {
+        let mut promised = vec![Vec::with_capacity(self.holdings.len()); self.dates.len()];
+        for holding in &self.holdings {
+            let mut flows = holding.flows().peekable();
+            let mut paid = 0.0;
+            for (date, &now) in self.dates.iter().enumerate() {
+                while let Some(flow) = flows.next_if(|flow| is_due(flow.time, now)) {
+                    paid += self.in_cash_today(flow);
+                }
+                promised[date].push(paid * self.growth(date));
+            }
+        }
+        promised
     }
 }
 
 /// Whether a payment at this time has fallen due by `now`.
 pub(super) fn is_due(payment_time: f64, now: f64) -> bool {
     payment_time <= now + SAME_TIME
-}
-
-/// The share of the budget that these weights leave in cash at the start.
-pub(super) fn initial_cash(weights: &[f64]) -> f64 {
-    1.0 - weights.iter().sum::<f64>()
 }

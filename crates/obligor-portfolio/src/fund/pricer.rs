@@ -6,31 +6,49 @@
 //! and the optimiser does not chase the model's errors.
 //!
 //! On default its coupons stop, and the recovery of its last price is paid at maturity, with
-//! interest. Until then that claim is a riskless bond. `tests/fund.rs` checks the starting price,
+//! interest. Until then that claim is a riskless bond. `tests/fund/` checks the starting price,
 //! the recovery and the claim.
 
 use obligor_credit::bond::CashFlow;
 use obligor_credit::term_structure::{
-    DefaultEvent, Paths, Simulator, SpreadCoefficients, SpreadCurve,
+    DefaultEvent, Model, Paths, Probability, Simulator, SpreadCoefficients, SpreadCurve,
 };
 use obligor_math::random::Stream;
-use obligor_math::vector::{add_exponentials, add_scaled, dot};
-use obligor_math::watch::progress;
+use obligor_math::vector::add_exponentials;
+use obligor_math::watch::{checkpoint, progress};
 use rayon::prelude::*;
 
-use super::batch::{BATCH_SIZE, Batch, DefaultTime, DefaultedBond};
-use super::plan::{Account, Holding, Plan, is_due};
+use super::batch::{BATCH_SIZE, Batch, DefaultTime};
+use super::factors::{Factors, ScenarioDefault};
+use super::plan::{Holding, Plan, is_due};
+
+/// What scenarios are drawn from.
+#[derive(Clone, Debug)]
+pub struct Dynamics {
+    /// Rates, spreads and defaults.
+    pub model: Model,
+    /// The measure under which they are drawn.
+    pub probability: Probability,
+}
 
 /// Draws a plan's scenarios. It holds what the prices of all scenarios have in common.
 pub(super) struct Pricer<'a> {
     plan: &'a Plan,
+    model: &'a Model,
     simulator: Simulator<'a>,
     /// By issuer.
     curves: Vec<SpreadCurve>,
-    /// By date and bond, each payment that is still to come.
-    later_payments: Vec<Vec<Vec<LogPrice>>>,
-    /// By date and bond, the payments so far with their interest, if it has not defaulted.
-    promised: Vec<Vec<f64>>,
+    /// By issuer, its places among the plan's holdings.
+    bonds_of: Vec<Vec<usize>>,
+    /// By date and bond. A date at which no price is needed has no bonds.
+    outstanding: Vec<Vec<Outstanding>>,
+}
+
+/// What is left of a bond at a date.
+struct Outstanding {
+    payments: Vec<LogPrice>,
+    /// The log price of a riskless one at its maturity, if the rate is at its mean.
+    log_forward: f64,
 }
 
 /// The log price of one payment, as a line in the factors.
@@ -61,24 +79,42 @@ impl LogPrice {
 }
 
 impl<'a> Pricer<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    /// `is_valued` tells the dates at which prices are needed.
+    pub fn new(plan: &'a Plan, dynamics: &'a Dynamics, is_valued: impl Fn(usize) -> bool) -> Self {
+        let model = &dynamics.model;
         let maturities = plan.holdings.iter().map(|holding| holding.bond.maturity());
         let longest = maturities.fold(1.0, f64::max);
-        let issuers = plan.model.issuers.iter();
         let mut pricer = Self {
             plan,
-            simulator: Simulator::new(&plan.model, plan.probability, &plan.dates),
-            curves: issuers.map(|issuer| issuer.spread_curve(longest)).collect(),
-            later_payments: Vec::new(),
-            promised: Vec::new(),
+            model,
+            simulator: Simulator::new(model, dynamics.probability, &plan.dates),
+            curves: (model
+                .issuers
+                .iter()
+                .map(|issuer| issuer.spread_curve(longest)))
+            .collect(),
+            bonds_of: vec![Vec::new(); model.issuers.len()],
+            outstanding: Vec::new(),
         };
+        for (bond, holding) in plan.holdings.iter().enumerate() {
+            if let Some(issuer) = holding.issuer {
+                pricer.bonds_of[issuer].push(bond);
+            }
+        }
 
-        for &now in &plan.dates {
-            let later = |holding| pricer.payments_after(holding, now).collect();
-            let later_payments = plan.holdings.iter().map(later).collect();
-            let promised = plan.holdings.iter().map(|held| plan.paid(held, now, now));
-            pricer.later_payments.push(later_payments);
-            pricer.promised.push(promised.collect());
+        for (date, &now) in plan.dates.iter().enumerate() {
+            checkpoint();
+            let valued = if is_valued(date) {
+                &plan.holdings[..]
+            } else {
+                &[]
+            };
+            let outstanding = valued.par_iter().map(|holding| Outstanding {
+                payments: pricer.payments_after(holding, now).collect(),
+                log_forward: (model.rates).log_forward(now, holding.bond.maturity().max(now)),
+            });
+            let outstanding = outstanding.collect();
+            pricer.outstanding.push(outstanding);
         }
         pricer
     }
@@ -104,61 +140,26 @@ impl<'a> Pricer<'a> {
             .collect()
     }
 
-    /// By bond, the payments up to a date with their interest, if it has not defaulted.
-    pub fn promised(&self, date: usize) -> &[f64] {
-        &self.promised[date]
-    }
-
-    /// An account in each scenario of a batch, when `cash` is held at the start beside the weights.
-    pub fn account(
-        &self,
-        batch: &Batch,
-        account: Account,
-        date: usize,
-        weights: &[f64],
-        cash: f64,
-    ) -> Vec<f64> {
-        let mut amounts = vec![cash * self.plan.growth(date); batch.count];
-        match account {
-            Account::Value => {
-                for (bond, &weight) in weights.iter().enumerate() {
-                    if weight != 0.0 {
-                        add_scaled(&mut amounts, weight, batch.values(date, bond));
-                    }
-                }
-            }
-            Account::Cash => {
-                let promised = dot(self.promised(date), weights);
-                for amount in &mut amounts {
-                    *amount += promised;
-                }
-                for defaulted in &batch.defaulted_bonds {
-                    amounts[defaulted.scenario] +=
-                        weights[defaulted.bond] * defaulted.cash_change[date];
-                }
-            }
-        }
-        amounts
-    }
-
-    /// Values every bond as if none defaulted, and then corrects those that do.
+    /// Prices every bond as if none defaulted, and then corrects those that do.
     fn batch(&self, count: usize, stream: &mut Stream) -> Batch {
         let plan = self.plan;
-        let mut factors = Factors::new(plan, count);
+        let mut factors = Factors::new(self.model.issuers.len(), plan.dates.len(), count);
         let mut paths = Paths::default();
         for scenario in 0..count {
+            checkpoint();
             self.simulator.draw(stream, &mut paths);
             factors.record(scenario, &paths);
         }
 
-        let mut batch = Batch::new(count, plan.dates.len(), plan.holdings.len());
-        for date in 0..plan.dates.len() {
-            for (bond, holding) in plan.holdings.iter().enumerate() {
-                let values = batch.values_mut(date, bond);
-                let inputs = factors.pricing(holding, date);
-                values.fill(self.promised[date][bond]);
-                for payment in &self.later_payments[date][bond] {
-                    add_exponentials(values, payment.coefficients(), inputs);
+        let mut batch = Batch::new(count, plan);
+        for (date, bonds) in self.outstanding.iter().enumerate() {
+            checkpoint();
+            for (bond, Outstanding { payments, .. }) in bonds.iter().enumerate() {
+                let prices = &mut batch.prices[date][bond];
+                let inputs = factors.pricing(plan.holdings[bond].issuer, date);
+                for payment in payments {
+                    prices.resize(count, 0.0);
+                    add_exponentials(prices, payment.coefficients(), inputs);
                 }
             }
         }
@@ -166,8 +167,8 @@ impl<'a> Pricer<'a> {
         for default in &factors.defaults {
             let DefaultEvent { issuer, time, .. } = default.event;
             batch.defaults.push(DefaultTime { issuer, time });
-            for (bond, holding) in plan.holdings.iter().enumerate() {
-                if holding.issuer == Some(issuer) && holding.bond.maturity() > time {
+            for &bond in &self.bonds_of[issuer] {
+                if plan.holdings[bond].bond.maturity() > time {
                     self.book_default(&mut batch, bond, default, &factors);
                 }
             }
@@ -192,51 +193,49 @@ impl<'a> Pricer<'a> {
             .payments_after(holding, event.time)
             .map(|payment| payment.just_before(&event).exp())
             .sum();
-        let recovery = plan.model.issuers[event.issuer].recovery * last_price;
-        // At maturity this is the paper's Z.
-        let recovery_at = |time: f64| recovery * plan.growth_over(time - event.time);
+        let recovery = plan.in_cash_today(CashFlow {
+            time: event.time,
+            amount: self.model.issuers[event.issuer].recovery * last_price,
+        });
+        // The paper's Z.
+        let claim = recovery * plan.cash_rates.growth(maturity);
+        let paid = plan.paid_in_cash_today(holding, event.time);
 
-        let mut cash_change = vec![0.0; plan.dates.len()];
+        let mut cash_changes = vec![0.0; plan.dates.len()];
         for (date, &now) in plan.dates.iter().enumerate() {
             if now <= event.time {
                 continue;
             }
-            let mut cash = plan.paid(holding, event.time, now);
-            let mut claim = 0.0;
-            if is_due(maturity, now) {
-                cash += recovery_at(now);
-            } else {
-                let rate = factors.rates(date)[scenario];
-                claim = recovery_at(maturity) * self.riskless_price(now, maturity, rate);
+            let recovered = if is_due(maturity, now) { recovery } else { 0.0 };
+            cash_changes[date] = (paid + recovered) * plan.growth(date) - plan.promised(date)[bond];
+            if let Some(price) = batch.prices[date][bond].get_mut(scenario) {
+                *price = claim * self.riskless_price(date, bond, factors.rates(date)[scenario]);
             }
-            cash_change[date] = cash - self.promised[date][bond];
-            batch.values_mut(date, bond)[scenario] = cash + claim;
         }
-        batch.defaulted_bonds.push(DefaultedBond {
-            scenario,
-            bond,
-            cash_change,
-        });
+        batch.change_cash(scenario, bond, &cash_changes);
     }
 
-    /// The price `now` of one paid at `maturity`, given the short rate's deviation from its mean.
-    fn riskless_price(&self, now: f64, maturity: f64, rate: f64) -> f64 {
-        let rates = &self.plan.model.rates;
-        (rates.log_forward(now, maturity) - rates.duration(maturity - now) * rate).exp()
+    /// Of one paid at a bond's maturity, given the short rate's deviation from its mean. The bond
+    /// must have a payment left at that date.
+    fn riskless_price(&self, date: usize, bond: usize, rate: f64) -> f64 {
+        let Outstanding {
+            payments,
+            log_forward,
+        } = &self.outstanding[date][bond];
+        (log_forward + payments[payments.len() - 1].rate_slope * rate).exp()
     }
 
     /// The log price `now` of each of a bond's later payments.
     fn payments_after(&self, holding: &Holding, now: f64) -> impl Iterator<Item = LogPrice> {
-        let rates = &self.plan.model.rates;
+        let rates = &self.model.rates;
         let log_price = move |flow: CashFlow| {
             let term = flow.time - now;
             let credit = match holding.issuer {
                 Some(issuer) => self.curves[issuer].at(term),
                 None => SpreadCoefficients::default(),
             };
-            let log_amount = (flow.amount / holding.price).ln();
             LogPrice {
-                constant: log_amount + rates.log_forward(now, flow.time) + credit.constant
+                constant: flow.amount.ln() + rates.log_forward(now, flow.time) + credit.constant
                     - holding.spread * term,
                 rate_slope: -rates.duration(term),
                 spread_slope: -credit.spread_duration,
@@ -244,77 +243,8 @@ impl<'a> Pricer<'a> {
             }
         };
         holding
-            .bond
-            .cash_flows()
+            .flows()
             .filter(move |flow| !is_due(flow.time, now))
             .map(log_price)
-    }
-}
-
-/// The paths of a batch, with each factor's scenarios side by side so that pricing vectorises.
-struct Factors {
-    count: usize,
-    issuers: usize,
-    /// The short rate's deviation from its mean, by date and then scenario.
-    rates: Vec<f64>,
-    /// By date, then issuer, then scenario.
-    spreads: Vec<f64>,
-    /// Likewise.
-    uncertainties: Vec<f64>,
-    /// A riskless bond's spread and uncertainty in each scenario.
-    zeros: Vec<f64>,
-    /// In order of scenario.
-    defaults: Vec<ScenarioDefault>,
-}
-
-#[derive(Clone, Copy)]
-struct ScenarioDefault {
-    scenario: usize,
-    event: DefaultEvent,
-}
-
-impl Factors {
-    fn new(plan: &Plan, count: usize) -> Self {
-        let dates = plan.dates.len();
-        let issuers = plan.model.issuers.len();
-        Self {
-            count,
-            issuers,
-            rates: vec![0.0; dates * count],
-            spreads: vec![0.0; dates * issuers * count],
-            uncertainties: vec![0.0; dates * issuers * count],
-            zeros: vec![0.0; count],
-            defaults: Vec::new(),
-        }
-    }
-
-    fn record(&mut self, scenario: usize, paths: &Paths) {
-        for (date, &rate) in paths.rates.iter().enumerate() {
-            self.rates[date * self.count + scenario] = rate;
-        }
-        for (row, state) in paths.states.iter().enumerate() {
-            self.spreads[row * self.count + scenario] = state.spread;
-            self.uncertainties[row * self.count + scenario] = state.uncertainty;
-        }
-        for &event in &paths.defaults {
-            self.defaults.push(ScenarioDefault { scenario, event });
-        }
-    }
-
-    fn rates(&self, date: usize) -> &[f64] {
-        &self.rates[date * self.count..][..self.count]
-    }
-
-    /// The rate, spread and uncertainty that price a bond at a date, each by scenario.
-    fn pricing(&self, holding: &Holding, date: usize) -> [&[f64]; 3] {
-        let Some(issuer) = holding.issuer else {
-            return [self.rates(date), &self.zeros, &self.zeros];
-        };
-        let start = (date * self.issuers + issuer) * self.count;
-        [
-            self.rates(date),
-            &self.spreads[start..][..self.count],
-            &self.uncertainties[start..][..self.count],
-        ]
     }
 }

@@ -1,38 +1,39 @@
 //! The linear relaxation of the problem, solved by Kelley's (1960) cutting planes.
 //!
 //! It starts with the linear limits alone. Each round moves to the best vertex by the dual simplex
-//! method, works out every account there, and adds a cut for each limit that is broken. It stops
-//! when none is broken, or when no point is left above a cutoff. The cuts of convex limits hold
-//! everywhere, and are kept for later solves. `tests/fund.rs` compares its optima with those of the
-//! full programme.
+//! method, works out every account there, and adds cuts for the limits that are broken. It stops
+//! when none is broken, when no point is left above a cutoff, or when the clock runs out. The cuts
+//! of convex limits hold everywhere, and are kept for later solves. `tests/fund/search.rs` compares
+//! its optima with those of the full programme.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use obligor_math::solver::{Corner, HalfSpace, Termination, Variable, Vertex};
-use obligor_math::vector::dot;
-use obligor_math::watch::checkpoint;
+use obligor_math::solver::{Clock, HalfSpace, Termination};
+use obligor_math::watch::progress;
 use rayon::prelude::*;
 
-use super::cuts::{ChanceLimits, Cut};
-use super::outcomes::Share;
-use super::problem::{LARGEST_WEIGHT, Problem};
-use super::shortfall::ShortfallLimit;
-use crate::limits::Layout;
+use super::cuts::{ChanceLimits, Cut, Trial};
+use super::linear::{LevelSlopes, Origin, Space, Vertex};
+use super::parts::Parts;
+use super::problem::Problem;
+use super::terms::{Portfolio, Purchases};
+use crate::limits::Bounds;
 
 /// A cutoff that every point is above.
 pub(super) const NO_CUTOFF: f64 = f64::NEG_INFINITY;
 /// Ends a solve whose cuts have stopped converging. It is far more rounds than a sound one takes.
-const MOST_ROUNDS: usize = 5000;
-/// An upper bound that the rows imply is widened by this much of the budget. It then never binds,
-/// and the row itself takes the price.
-const IMPLIED_BOUND_SLACK: f64 = 0.01;
-/// A variable below this is the simplex's rounding, a tenth of its tolerance, and is read as zero.
-const NEGLIGIBLE_WEIGHT: f64 = 1e-12;
-/// With fewer scenarios than this, a limit is too little work to hand to another thread.
-const PARALLEL_FROM_SCENARIOS: usize = 5000;
-
-pub(super) type HalfSpaces = Vec<Arc<HalfSpace>>;
+const MOST_ROUNDS: usize = 50_000;
+/// A solve that takes this many rounds is long enough to report its progress.
+const ROUNDS_PER_REPORT: usize = 64;
+/// A limit is cut in parts once it has had so many cuts as a whole...
+const WHOLE_CUTS: usize = 20;
+/// ...in a round that finds no more limits broken than this. Each adds its parts to the kernel.
+const MOST_LIMITS_IN_PARTS: usize = 4;
+/// Old cuts are forgotten beyond this many coefficients in all, 16 MB, since each look for a broken
+/// one reads them all. One that is needed again is found again.
+const MOST_KEPT_ENTRIES: usize = 2 << 20;
+/// Less work than this, in scenarios times bonds, is not worth handing to another thread.
+const PARALLEL_FROM: usize = 100_000;
 
 /// The best vertex of one solve.
 pub(super) struct Point {
@@ -41,110 +42,58 @@ pub(super) struct Point {
     pub accounts: Vec<Vec<f64>>,
 }
 
-/// A cut that has been added, and where it came from.
-pub(super) struct AddedCut {
-    pub space: Arc<HalfSpace>,
-    /// Its limit's index.
-    pub limit: usize,
-    /// The slope of the half-space's level in the limit's level.
-    pub level_slope: f64,
-}
-
-/// Its variables are the layout's columns that can move. A vertex's value is the objective less
-/// [`Self::constant`].
+/// A vertex's value is the merit less [`Problem::constant`].
 pub(super) struct Relaxation<'a> {
     pub problem: &'a Problem<'a>,
-    pub layout: &'a Layout<'a>,
-    pub columns: Columns,
+    pub purchases: Purchases<'a>,
     /// The vertex that solves start from.
     pub root: Vertex,
-    /// Half-spaces that every feasible point is in.
-    pub global: HalfSpaces,
-    /// By the address of the half-space, which is not reused since the entry keeps it alive.
-    cuts: HashMap<usize, AddedCut>,
-}
-
-/// The layout's columns, parted into those that can move and those that cannot.
-pub(super) struct Columns {
-    /// For each variable, its column.
-    pub free: Vec<usize>,
-    /// For each column, its value if it is fixed, and otherwise zero.
-    fixed_values: Vec<f64>,
-}
-
-impl Columns {
-    fn new(layout: &Layout) -> Self {
-        let columns = &layout.programme.columns;
-        let mut free = Vec::new();
-        let mut fixed_values = vec![0.0; columns.len()];
-        for (index, column) in columns.iter().enumerate() {
-            if column.is_fixed() {
-                fixed_values[index] = column.lower;
-            } else {
-                free.push(index);
-            }
-        }
-        Self { free, fixed_values }
-    }
-
-    /// normal × columns ≤ level, as a half-space in the variables.
-    fn half_space(&self, normal: &[f64], level: f64) -> Arc<HalfSpace> {
-        Arc::new(HalfSpace {
-            normal: self.free.iter().map(|&column| normal[column]).collect(),
-            level: level - dot(normal, &self.fixed_values),
-        })
-    }
-
-    /// Each finite side of each of the layout's rows.
-    fn row_half_spaces(&self, layout: &Layout) -> HalfSpaces {
-        let programme = &layout.programme;
-        let mut spaces = Vec::new();
-        for (index, row) in programme.rows.iter().enumerate() {
-            let mut add_side = |sign: f64, level: f64| {
-                if level.is_finite() {
-                    let mut normal = vec![0.0; programme.columns.len()];
-                    programme.matrix.add_row(index, sign, &mut normal);
-                    spaces.push(self.half_space(&normal, sign * level));
-                }
-            };
-            add_side(1.0, row.upper);
-            add_side(-1.0, row.lower);
-        }
-        spaces
-    }
+    pub clock: Clock,
+    /// The linear limits.
+    rows: Vec<Space>,
+    /// Cuts that every feasible point is in, the oldest first.
+    cuts: Vec<Space>,
+    /// By limit.
+    parts: Vec<Option<Parts>>,
+    /// By limit, how many rounds have cut it.
+    rounds_cut: Vec<usize>,
 }
 
 impl<'a> Relaxation<'a> {
-    /// With its root at the best point within the linear limits. `None` if no such point was found.
-    pub fn new(problem: &'a Problem<'a>, layout: &'a Layout<'a>) -> Option<Self> {
-        let columns = Columns::new(layout);
-        let implied = layout.programme.implied_bounds();
-        let mut gains = Vec::new();
-        let mut bounds = Vec::new();
-        for &index in &columns.free {
-            let column = &layout.programme.columns[index];
-            let upper = column.upper.min(implied[index].upper + IMPLIED_BOUND_SLACK);
-            gains.push(-column.cost);
-            let lower = column.lower.max(-LARGEST_WEIGHT);
-            bounds.push(Variable::between(lower, upper.min(LARGEST_WEIGHT)));
+    /// With its root at the best point within the linear limits. The error is infeasible if there
+    /// is none.
+    pub fn new(problem: &'a Problem<'a>) -> Result<Self, Termination> {
+        let clock = Clock::start(problem.effort);
+        let mut purchases = problem.purchases(Bounds::OnColumns);
+        if purchases.layout.has_crossed_bounds() {
+            return Err(Termination::Infeasible);
         }
 
-        let Corner {
-            vertex: mut root,
-            faces: mut global,
-        } = Corner::best(&gains, &bounds);
-        global.extend(columns.row_half_spaces(layout));
-        if root.optimise(&[&global], NO_CUTOFF) != Termination::Optimal {
-            return None;
+        let mut rows = purchases.row_half_spaces();
+        let bonds = problem.outcomes.plan.holdings.len();
+        let mut parts = Vec::new();
+        for (index, limit) in problem.limits.iter().enumerate() {
+            let of_limit = Parts::add_to(&mut purchases.layout.programme, limit, bonds);
+            rows.extend(of_limit.as_ref().map(|parts| parts.total(index, limit)));
+            rows.extend(problem.at_best(&purchases, index));
+            parts.push(of_limit);
         }
-        Some(Self {
+        let mut relaxation = Self {
             problem,
-            layout,
-            columns,
-            root,
-            global,
-            cuts: HashMap::new(),
-        })
+            root: purchases.best_corner(),
+            purchases,
+            clock,
+            rows,
+            cuts: Vec::new(),
+            parts,
+            rounds_cut: vec![0; problem.limits.len()],
+        };
+        let mut root = relaxation.root.clone();
+        if !relaxation.optimise(&mut root, &[], NO_CUTOFF)? {
+            return Err(Termination::Infeasible);
+        }
+        relaxation.root = root;
+        Ok(relaxation)
     }
 
     /// Moves a vertex to the best point within the limits and the `local` half-spaces. Cuts that
@@ -155,26 +104,24 @@ impl<'a> Relaxation<'a> {
     pub fn solve(
         &mut self,
         mut vertex: Vertex,
-        local: &mut HalfSpaces,
+        local: &mut Vec<Space>,
         chance_limits: ChanceLimits,
         cutoff: f64,
     ) -> Result<Option<Point>, Termination> {
-        for _ in 0..MOST_ROUNDS {
-            checkpoint();
-            match vertex.optimise(&[&self.global, local], cutoff) {
-                Termination::Optimal => {}
-                Termination::Infeasible => return Ok(None),
-                stopped => return Err(stopped),
+        for round in 1..=MOST_ROUNDS {
+            if round.is_multiple_of(ROUNDS_PER_REPORT) {
+                progress("solving", self.clock.share_spent(), 1.0);
             }
-
-            let accounts = self.accounts(&vertex);
-            let cuts = self.broken_cuts(&accounts, chance_limits);
-            if cuts.is_empty() {
+            if !self.optimise(&mut vertex, local, cutoff)? {
+                return Ok(None);
+            }
+            let accounts = self.accounts(&vertex)?;
+            let cuts = self.broken_cuts(&vertex, &accounts, chance_limits);
+            if cuts.iter().all(Vec::is_empty) {
                 return Ok(Some(Point { vertex, accounts }));
             }
-            for cut in cuts {
-                self.add(cut, local);
-            }
+            forget_oldest(&mut self.cuts, &vertex);
+            self.add(cuts, local)?;
         }
         Err(Termination::StepLimit)
     }
@@ -188,96 +135,132 @@ impl<'a> Relaxation<'a> {
         self.solve(self.root.clone(), &mut Vec::new(), chance_limits, cutoff)
     }
 
-    /// Each bond's weight at a vertex.
-    pub fn weights(&self, vertex: &Vertex) -> Vec<f64> {
-        let mut values = self.columns.fixed_values.clone();
-        for (&column, &value) in self.columns.free.iter().zip(&vertex.x) {
-            let value = if value.abs() < NEGLIGIBLE_WEIGHT {
-                0.0
-            } else {
-                value
-            };
-            values[column] = self.layout.programme.columns[column].clamp(value);
+    /// Moves a vertex to the best point within the half-spaces so far and the `local` ones. Says
+    /// whether there is one above the cutoff.
+    pub fn optimise(
+        &mut self,
+        vertex: &mut Vertex,
+        local: &[Space],
+        cutoff: f64,
+    ) -> Result<bool, Termination> {
+        match vertex.optimise(&[&self.rows, &self.cuts, local], cutoff, &mut self.clock) {
+            Termination::Optimal => Ok(true),
+            Termination::Infeasible => Ok(false),
+            stopped => Err(stopped),
         }
-        self.layout.pieces.coordinates(&values)
     }
 
-    /// What the objective has beyond a vertex's value.
-    pub fn constant(&self) -> f64 {
-        self.problem.outcomes.plan.final_growth()
-            - self.layout.fixed_cost()
-            - self.layout.programme.objective(&self.columns.fixed_values)
+    pub fn portfolio(&self, vertex: &Vertex) -> Portfolio {
+        self.purchases.portfolio(vertex, &self.problem.terms)
     }
 
-    /// The cuts that a vertex lies on.
-    pub fn active_cuts(&self, vertex: &Vertex) -> Vec<&AddedCut> {
-        let cut = |space| self.cuts.get(&address(space));
-        vertex.active.iter().filter_map(cut).collect()
-    }
-
-    /// Σ share × (benchmark − account) ≤ level. The shares must be in order of scenario.
-    pub fn shortfall_half_space(
-        &self,
-        limit: &ShortfallLimit,
-        shares: &[Share],
-        level: f64,
-    ) -> Arc<HalfSpace> {
-        let outcomes = self.problem.outcomes;
-        let slopes = outcomes.slopes(limit.account, limit.date, shares);
-        let pieces = self.layout.pieces.all().iter();
-        let normal: Vec<f64> = pieces.map(|piece| -slopes[piece.coordinate]).collect();
-
-        let surplus_of_cash_alone = outcomes.plan.growth(limit.date) - limit.benchmark;
-        let level = level + Share::total(shares) * surplus_of_cash_alone;
-        self.columns.half_space(&normal, level)
+    /// A cut of the problem's `index`-th limit, in the variables.
+    pub fn half_space(&self, index: usize, cut: &Cut) -> Space {
+        let limit = &self.problem.limits[index];
+        let line = self
+            .problem
+            .shortfall_line(&self.purchases, limit, &cut.shares);
+        let origin = Origin::Shortfall(LevelSlopes {
+            limit: index,
+            in_level: cut.level_slope,
+            in_benchmark: -1.0,
+        });
+        let level = cut.level - line.constant;
+        Arc::new(HalfSpace::new(
+            line.slopes,
+            cut.part.as_slice(),
+            level,
+            origin,
+        ))
     }
 
     /// By limit, its account in every scenario.
-    fn accounts(&self, vertex: &Vertex) -> Vec<Vec<f64>> {
-        let weights = self.weights(vertex);
-        self.parallel_limits()
-            .map(|limit| self.problem.accounts(limit, &weights))
-            .collect()
-    }
-
-    /// One cut for each limit that these accounts break.
-    fn broken_cuts(&self, accounts: &[Vec<f64>], chance_limits: ChanceLimits) -> Vec<AddedCut> {
-        self.parallel_limits()
-            .enumerate()
-            .filter_map(|(index, limit)| {
-                let cut = Cut::find(index, limit, &accounts[index], chance_limits)?;
-                Some(AddedCut {
-                    space: self.shortfall_half_space(limit, &cut.shares, cut.level),
-                    limit: index,
-                    level_slope: cut.level_slope,
-                })
-            })
-            .collect()
-    }
-
-    fn add(&mut self, cut: AddedCut, local: &mut HalfSpaces) {
-        let space = Arc::clone(&cut.space);
-        if self.problem.limits[cut.limit].is_convex(self.problem.outcomes.count) {
-            self.global.push(space);
-        } else {
-            local.push(space);
-        }
-        self.cuts.insert(address(&cut.space), cut);
-    }
-
-    fn parallel_limits(&self) -> impl IndexedParallelIterator<Item = &ShortfallLimit> {
-        let limits_per_thread = if self.problem.outcomes.count < PARALLEL_FROM_SCENARIOS {
-            usize::MAX
-        } else {
-            1
-        };
-        self.problem
+    fn accounts(&mut self, vertex: &Vertex) -> Result<Vec<Vec<f64>>, Termination> {
+        let problem = self.problem;
+        let portfolio = self.portfolio(vertex);
+        let held = portfolio.weights.iter().filter(|&&weight| weight != 0.0);
+        let work = problem.outcomes.count() * (1 + held.count());
+        self.clock.spend(work * problem.limits.len())?;
+        let limits = problem
             .limits
             .par_iter()
-            .with_min_len(limits_per_thread)
+            .with_min_len(items_per_thread(work));
+        Ok(limits
+            .map(|limit| problem.accounts(limit, &portfolio))
+            .collect())
+    }
+
+    /// By limit, the cuts that these accounts break.
+    fn broken_cuts(
+        &self,
+        vertex: &Vertex,
+        accounts: &[Vec<f64>],
+        chance_limits: ChanceLimits,
+    ) -> Vec<Vec<Cut>> {
+        let trial = |index: usize| Trial {
+            limit: &self.problem.limits[index],
+            accounts: &accounts[index],
+            likelihoods: &self.problem.outcomes.likelihoods,
+        };
+        let whole = |index: usize| Vec::from_iter(trial(index).cut(index, chance_limits));
+        let mut cuts: Vec<Vec<Cut>> = (0..accounts.len()).map(whole).collect();
+
+        if cuts.iter().flatten().count() > MOST_LIMITS_IN_PARTS {
+            return cuts;
+        }
+        for (index, cuts) in cuts.iter_mut().enumerate() {
+            let is_slow = !cuts.is_empty() && self.rounds_cut[index] >= WHOLE_CUTS;
+            let parts = self.parts[index].as_ref().filter(|_| is_slow);
+            let in_parts = parts.map(|parts| parts.cuts(trial(index), &vertex.x));
+            if let Some(in_parts) = in_parts.filter(|found| !found.is_empty()) {
+                *cuts = in_parts;
+            }
+        }
+        cuts
+    }
+
+    /// `cuts` are by limit.
+    fn add(&mut self, cuts: Vec<Vec<Cut>>, local: &mut Vec<Space>) -> Result<(), Termination> {
+        let problem = self.problem;
+        let bonds = problem.outcomes.plan.holdings.len();
+        let work = bonds
+            * cuts
+                .iter()
+                .flatten()
+                .map(|cut| cut.shares.len())
+                .sum::<usize>();
+        self.clock.spend(work)?;
+
+        let per_thread = items_per_thread(work);
+        let of_limit = |(index, cuts): (usize, &Vec<Cut>)| -> Vec<Space> {
+            let cuts = cuts.par_iter().with_min_len(per_thread);
+            cuts.map(|cut| self.half_space(index, cut)).collect()
+        };
+        let by_limit = cuts.par_iter().with_min_len(per_thread).enumerate();
+        let spaces: Vec<Vec<Space>> = by_limit.map(of_limit).collect();
+
+        for (index, spaces) in spaces.into_iter().enumerate() {
+            self.rounds_cut[index] += usize::from(!spaces.is_empty());
+            if problem.limits[index].is_convex(&problem.outcomes.likelihoods) {
+                self.cuts.extend(spaces);
+            } else {
+                local.extend(spaces);
+            }
+        }
+        Ok(())
     }
 }
 
-fn address(space: &Arc<HalfSpace>) -> usize {
-    Arc::as_ptr(space).addr()
+fn items_per_thread(work: usize) -> usize {
+    if work < PARALLEL_FROM { usize::MAX } else { 1 }
+}
+
+/// Keeps those that are active at the vertex, and the newest of the others.
+fn forget_oldest(cuts: &mut Vec<Space>, vertex: &Vertex) {
+    let mut entries_left: usize = cuts.iter().map(|cut| cut.entry_count()).sum();
+    cuts.retain(|cut| {
+        let is_new = entries_left <= MOST_KEPT_ENTRIES;
+        entries_left -= cut.entry_count();
+        is_new || vertex.active.iter().any(|active| Arc::ptr_eq(active, cut))
+    });
 }

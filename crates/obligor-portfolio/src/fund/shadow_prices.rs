@@ -1,86 +1,47 @@
-//! What each limit costs at the optimum.
+//! What each shortfall limit and each liability costs at the optimum.
 //!
-//! The linear limits and the cuts that bind at the best vertex form a linear programme, in which
-//! the same scenarios fall short. The interior-point method solves it, and its multipliers are the
-//! prices. `tests/fund.rs` compares them with differences of optima.
+//! By the chain rule, each sums the prices of the active cuts times the slopes of their levels. That
+//! holds while the same scenarios fall short. `tests/fund/search.rs` compares them with differences
+//! of optima.
 
-use obligor_math::solver::{Programme, Variable, Vertex};
+use obligor_math::solver::Proof;
 
-use super::relaxation::{AddedCut, Relaxation};
-use super::shortfall::ShortfallLimit;
-use crate::limits::{Prices, Usage};
+use super::linear::{Origin, Vertex};
+use super::plan::Account;
+use super::problem::Problem;
 
-pub(super) struct ShadowPrices {
-    /// How much of each is used, and its price.
-    pub linear_limits: Vec<Usage>,
-    /// For each, the objective's slope in its level.
-    pub shortfall_limits: Vec<Option<f64>>,
-    /// The linear programme's own optimum, if that was found to rounding.
-    pub optimum: Option<f64>,
+pub(super) struct ShortfallPrices {
+    /// By limit, the merit's slope in its level. The objective moves in jumps with a count of
+    /// scenarios, so a limit on one has no price.
+    pub of_levels: Vec<Option<f64>>,
+    /// By date, the merit that one more unit of liability would take.
+    pub of_liabilities: Vec<f64>,
 }
 
-impl ShadowPrices {
-    /// If the linear programme cannot be solved, the usage is given without any price.
-    pub fn at(vertex: &Vertex, relaxation: &Relaxation) -> Self {
-        let problem = relaxation.problem;
-        let layout = relaxation.layout;
-        let columns = layout.columns_for(&relaxation.weights(vertex));
-
-        let cuts = relaxation.active_cuts(vertex);
-        let programme = programme_with(&cuts, relaxation);
-        let solution = programme.decide();
-        if !solution.is_optimal() {
-            return Self {
-                linear_limits: layout.usage(&columns, None),
-                shortfall_limits: vec![None; problem.limits.len()],
-                optimum: None,
-            };
-        }
-
-        let reduced_costs = programme.reduced_costs(&solution.multipliers);
-        let gains: Vec<f64> = reduced_costs.iter().map(|cost| -cost).collect();
-        let linear_prices = Prices {
-            programme: &programme,
-            x: &solution.x,
-            multipliers: &solution.multipliers,
-            gains: &gains,
+impl ShortfallPrices {
+    pub fn at(vertex: &Vertex, proof: &Proof, problem: &Problem) -> Self {
+        let plan = problem.outcomes.plan;
+        let limits = problem.limits.iter();
+        let mut prices = Self {
+            of_levels: (limits.map(|limit| (!limit.counts_scenarios()).then_some(0.0))).collect(),
+            of_liabilities: vec![0.0; plan.dates.len()],
         };
-        let cut_multipliers = &solution.multipliers[layout.programme.rows.len()..];
-        let optimum = || problem.objective(&layout.pieces.coordinates(&solution.x));
-        Self {
-            linear_limits: layout.usage(&columns, Some(linear_prices)),
-            shortfall_limits: shortfall_prices(&problem.limits, &cuts, cut_multipliers),
-            optimum: solution.polished.then(optimum),
+        for (space, price) in vertex.active.iter().zip(&proof.prices) {
+            let Origin::Shortfall(slopes) = space.label else {
+                continue;
+            };
+            if let Some(of_level) = &mut prices.of_levels[slopes.limit] {
+                *of_level += price * slopes.in_level;
+            }
+            let limit = &problem.limits[slopes.limit];
+            if limit.account == Account::Cash {
+                // A liability is owed, with interest, at every later date too.
+                for date in 0..=limit.date {
+                    let growth = plan.growth(limit.date) / plan.growth(date);
+                    prices.of_liabilities[date] -= price * slopes.in_benchmark * growth;
+                }
+            }
         }
+        prices
     }
-}
-
-/// The linear limits, followed by a row for each cut.
-fn programme_with(cuts: &[&AddedCut], relaxation: &Relaxation) -> Programme {
-    let mut programme = relaxation.layout.programme.clone();
-    for cut in cuts {
-        let columns = relaxation.columns.free.iter().copied();
-        let entries = columns.zip(cut.space.normal.iter().copied());
-        programme.add_row(Variable::at_most(cut.space.level), entries);
-    }
-    programme
-}
-
-/// By the chain rule, a limit's price sums its cuts' multipliers times their levels' slopes. The
-/// objective moves in jumps with a count of scenarios, so a limit on one has no price.
-fn shortfall_prices(
-    limits: &[ShortfallLimit],
-    cuts: &[&AddedCut],
-    multipliers: &[f64],
-) -> Vec<Option<f64>> {
-    let mut prices: Vec<Option<f64>> = limits
-        .iter()
-        .map(|limit| (!limit.counts_scenarios()).then_some(0.0))
-        .collect();
-    for (cut, multiplier) in cuts.iter().zip(multipliers) {
-        if let Some(price) = &mut prices[cut.limit] {
-            *price += multiplier * cut.level_slope;
-        }
-    }
-    prices
 }

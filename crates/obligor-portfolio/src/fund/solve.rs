@@ -1,147 +1,157 @@
 //! Runs the search, and turns what it finds into an audited answer or a reason why there is none.
 
-use std::time::Duration;
-
-use obligor_math::solver::Vertex;
-use obligor_math::vector::largest;
+use obligor_credit::bond::{ZeroCurve, ZeroRate};
+use obligor_math::solver::Termination;
 
 use super::branch::{self, Conclusion, Goal};
-use super::problem::{LARGEST_WEIGHT, Problem};
+use super::linear::Vertex;
+use super::problem::Problem;
 use super::relaxation::Relaxation;
-use super::shadow_prices::ShadowPrices;
+use super::shadow_prices::ShortfallPrices;
+use super::terms::{Budget, Portfolio};
 use crate::Failure;
-use crate::limits::{Bounds, Usage, explain};
+use crate::limits::Usage;
 use crate::verdict::{Claim, Sense, Verdict};
 
-/// A question of feasibility gets no longer than this, since explaining one failure asks dozens.
-const FEASIBILITY_TIME_LIMIT: Duration = Duration::from_secs(1);
-/// A weight above this is taken to be held back only by the artificial bound. The 1% of slack
-/// is far more than rounding needs.
-const AT_ARTIFICIAL_BOUND: f64 = 0.99 * LARGEST_WEIGHT;
-
-/// A portfolio within the limits, with the evidence for it.
+/// A portfolio within the limits, with the evidence for it. Amounts are in units.
 #[derive(Clone, Debug)]
 pub struct Funding {
-    /// The share of the budget that is spent on each bond.
-    pub weights: Vec<f64>,
-    /// The expected final value less the trading costs, in budgets.
+    /// What is bought, and the cash beside it.
+    pub portfolio: Portfolio,
+    /// The expected final value, or the budget if that was sought.
     pub objective: f64,
     /// Whether it is proved optimal, and the gap.
     pub verdict: Verdict,
     /// The linear limits, with their shadow prices.
     pub usage: Vec<Usage>,
-    /// For each shortfall limit, the objective's slope in its level. A limit that counts scenarios
-    /// has no price. All are `None` if the programme that gives them could not be solved.
+    /// For each shortfall limit, the objective's improvement per unit of its level. A limit that
+    /// counts scenarios has no price.
     pub prices: Vec<Option<f64>>,
+    /// By date, what one more unit of liability would cost the objective. If that is the budget,
+    /// they are the portfolio's own discount factors.
+    pub discount_factors: Vec<f64>,
     /// How many nodes the branching expanded.
     pub nodes: usize,
 }
 
-/// What a search found.
-pub enum Search {
-    /// The best portfolio that was found.
-    Found(Funding),
-    /// The shortfall limits cannot be met: every branch ended in a checked certificate.
-    Impossible,
+/// A discount factor below this is the rounding in a price of zero.
+const LEAST_DISCOUNT_FACTOR: f64 = 1e-9;
+
+impl Funding {
+    /// The continuous rate of a date's discount factor, where the date is so many years away. There
+    /// is none today, nor where cash is to spare.
+    pub fn zero_rate(&self, date: usize, years: f64) -> Option<f64> {
+        let factor = self.discount_factors[date];
+        (years > 0.0 && factor > LEAST_DISCOUNT_FACTOR).then(|| -factor.ln() / years)
+    }
+
+    /// Through those rates. `dates` are in years.
+    pub fn implied_curve(&self, dates: &[f64]) -> Option<ZeroCurve> {
+        let point = |(date, &maturity): (usize, &f64)| {
+            let rate = self.zero_rate(date, maturity)?;
+            Some(ZeroRate { maturity, rate })
+        };
+        ZeroCurve::new(dates.iter().enumerate().filter_map(point).collect())
+    }
 }
 
 impl Problem<'_> {
-    /// Seeks the best portfolio. Linear limits that conflict among themselves are a failure.
-    pub fn solve(&self) -> Result<Search, Failure> {
-        self.search(Goal::Optimum)
+    /// Seeks the best portfolio. `None` if the shortfall limits cannot be met: every branch ended
+    /// in a checked certificate. Linear limits that conflict among themselves are a failure.
+    pub fn solve(&self) -> Result<Option<Funding>, Failure> {
+        let mut relaxation = match Relaxation::new(self) {
+            Ok(relaxation) => relaxation,
+            Err(Termination::Infeasible) => return self.linear_conflict(),
+            Err(stopped) => return Err(Failure::Stopped(stopped)),
+        };
+        let conclusion =
+            branch::search(&mut relaxation, Goal::Optimum).map_err(Failure::Stopped)?;
+        let Some(best) = &conclusion.best else {
+            return self.sought_budget_conflict();
+        };
+
+        let portfolio = relaxation.portfolio(best);
+        if self.terms.budget == Budget::Given
+            && portfolio.reaches_artificial_bound()
+            && let Some(ray) = self.ray(&portfolio)
+        {
+            return Err(Failure::Unbounded(ray));
+        }
+        Ok(Some(self.audited(
+            portfolio,
+            best,
+            &conclusion,
+            &relaxation,
+        )))
     }
 
-    /// Whether some weights meet the limits. `None` if a short search cannot tell.
+    /// Whether some weights meet the limits. `None` if the search stops before it can tell.
     pub fn is_feasible(&self) -> Option<bool> {
-        let brief = Self {
-            time_limit: self.time_limit.min(FEASIBILITY_TIME_LIMIT),
-            ..self.clone()
-        };
-        match brief.search(Goal::AnyFeasiblePoint) {
-            Ok(Search::Found(_)) => Some(true),
-            Ok(Search::Impossible) | Err(Failure::Infeasible(_)) => Some(false),
+        let search = |mut relaxation| branch::search(&mut relaxation, Goal::AnyFeasiblePoint);
+        match Relaxation::new(self).and_then(search) {
+            Ok(conclusion) => Some(conclusion.best.is_some()),
+            Err(Termination::Infeasible) => Some(false),
             Err(_) => None,
         }
     }
 
-    fn search(&self, goal: Goal) -> Result<Search, Failure> {
-        let layout = self.layout(Bounds::OnColumns);
-        if layout.has_crossed_bounds() {
-            return Err(self.linear_conflict());
+    /// Why no point was found within the linear limits.
+    fn linear_conflict(&self) -> Result<Option<Funding>, Failure> {
+        match self.terms.budget {
+            Budget::Given => Err(Failure::of_limits(self.terms.conflict())),
+            Budget::AtLeast(_) => self.sought_budget_conflict(),
         }
-        let Some(mut relaxation) = Relaxation::new(self, &layout) else {
-            return Err(self.linear_conflict());
-        };
-
-        let conclusion = branch::search(&mut relaxation, goal).map_err(Failure::Stopped)?;
-        let Some(best) = &conclusion.best else {
-            let left_branches_open = conclusion.bound > f64::NEG_INFINITY;
-            return if left_branches_open {
-                Err(Failure::Stopped(conclusion.stopped_by))
-            } else {
-                Ok(Search::Impossible)
-            };
-        };
-
-        let weights = relaxation.weights(best);
-        if goal == Goal::Optimum
-            && reaches_artificial_bound(&weights)
-            && let Some(ray) = self.ray(&weights)
-        {
-            return Err(Failure::Unbounded(ray));
-        }
-        let funding = self.audited(weights, best, &conclusion, &relaxation);
-        Ok(Search::Found(funding))
     }
 
-    /// Why no point was found within the linear limits.
-    fn linear_conflict(&self) -> Failure {
-        let no_lowest_level = |_: &str| f64::NEG_INFINITY;
-        Failure::of_limits(explain(&self.layout(Bounds::AsRules), no_lowest_level))
+    /// Shares that conflict are all met by a budget of nothing, so only a liability shows them up.
+    fn sought_budget_conflict(&self) -> Result<Option<Funding>, Failure> {
+        let is_sought = self.terms.budget != Budget::Given;
+        match is_sought.then(|| self.terms.conflict()).flatten() {
+            Some(conflict) => Err(Failure::Infeasible(conflict)),
+            None => Ok(None),
+        }
     }
 
     /// Prices the limits at the best vertex, and holds the search's claims to an audit.
     fn audited(
         &self,
-        weights: Vec<f64>,
+        portfolio: Portfolio,
         best: &Vertex,
         conclusion: &Conclusion,
         relaxation: &Relaxation,
     ) -> Funding {
-        let prices = ShadowPrices::at(best, relaxation);
-
-        let mut bound = relaxation.constant() + conclusion.bound;
-        if reaches_artificial_bound(&weights) {
+        let proof = best.proof();
+        let bound = if portfolio.reaches_artificial_bound() {
             // A better portfolio may lie further out than the search goes.
-            bound = f64::INFINITY;
-        } else if self.is_convex()
-            && let Some(optimum) = prices.optimum
-        {
-            // The interior-point method's bound from the same cuts guards the simplex's.
-            bound = bound.max(optimum);
-        }
+            f64::INFINITY
+        } else {
+            conclusion.bound.max(proof.bound)
+        };
+        let constant = self.constant(&relaxation.purchases);
+        let objective_at = |value: f64| match self.sense() {
+            Sense::Maximise => constant + value,
+            Sense::Minimise => -(constant + value),
+        };
         let claim = Claim {
-            sense: Sense::Maximise,
-            objective: relaxation.constant() + best.value(),
-            bound,
+            sense: self.sense(),
+            objective: objective_at(proof.value),
+            bound: objective_at(bound),
             gain_from_tolerances: 0.0,
             termination: conclusion.stopped_by,
         };
 
-        let audit = self.audit(&weights);
+        let audit = self.audit(&portfolio);
         let objective = audit.objective;
         let allowed_gap = (self.tolerance * objective.abs()).max(audit.rounding);
+        let prices = ShortfallPrices::at(best, &proof, self);
         Funding {
-            weights,
+            usage: relaxation.purchases.usage(&portfolio, best, &proof),
+            portfolio,
             objective,
             verdict: Verdict::new(claim, audit, allowed_gap),
-            usage: prices.linear_limits,
-            prices: prices.shortfall_limits,
+            prices: prices.of_levels,
+            discount_factors: prices.of_liabilities,
             nodes: conclusion.nodes,
         }
     }
-}
-
-fn reaches_artificial_bound(weights: &[f64]) -> bool {
-    largest(weights) > AT_ARTIFICIAL_BOUND
 }

@@ -6,13 +6,17 @@
 //!
 //! It stops when every limit is confirmed, when a tighter problem gives no portfolio, or after
 //! `MOST_ROUNDS`. The rounds have then chosen a portfolio that suits their draws, so the last check
-//! takes others. `tests/fund.rs` checks both kinds of step, and `tests/fund_by_hand.rs` the rounds.
+//! takes others. `tests/fund/` checks both kinds of step, and the rounds.
 
 use super::check::Check;
+use super::likelihoods::Likelihoods;
+use super::outcomes::Draws;
 use super::plan::Plan;
+use super::pricer::Dynamics;
 use super::problem::Problem;
 use super::shortfall::ShortfallLimit;
-use super::solve::{Funding, Search};
+use super::solve::Funding;
+use super::terms::Portfolio;
 
 /// Each round is a whole search, so this bounds the time. A level can fall by a factor of over ten
 /// million in so many.
@@ -37,11 +41,11 @@ const IMPOSSIBLE_MARGIN: f64 = 1.0;
 
 /// The fresh scenarios of a run.
 #[derive(Clone, Copy, Debug)]
-pub struct FreshDraws {
-    /// How many scenarios each check draws.
-    pub count: usize,
-    /// The run's. Each round has its own stream of it.
-    pub seed: u64,
+pub struct FreshDraws<'a> {
+    /// What they are drawn from.
+    pub dynamics: &'a Dynamics,
+    /// For each check. Each round has its own stream of the seed.
+    pub draws: Draws,
 }
 
 /// The last portfolio that the rounds found.
@@ -55,14 +59,14 @@ pub struct Tightened {
     pub has_stalled: bool,
 }
 
-impl FreshDraws {
+impl FreshDraws<'_> {
     /// Measures a portfolio on draws that neither the search nor any round of tightening has seen.
-    pub fn last_check(&self, plan: &Plan, weights: &[f64]) -> Check {
-        self.check(plan, weights, MOST_ROUNDS + 1)
+    pub fn last_check(&self, plan: &Plan, portfolio: &Portfolio) -> Check {
+        self.check(plan, portfolio, MOST_ROUNDS + 1)
     }
 
-    fn check(&self, plan: &Plan, weights: &[f64], round: u64) -> Check {
-        Check::new(plan, weights, self.count, self.seed, round)
+    fn check(&self, plan: &Plan, portfolio: &Portfolio, round: u64) -> Check {
+        Check::fresh(plan, self.dynamics, portfolio, self.draws, round)
     }
 }
 
@@ -76,16 +80,16 @@ impl Problem<'_> {
         };
         let mut working = self.clone();
         for round in 1..=MOST_ROUNDS {
-            let check = draws.check(self.outcomes.plan, &latest.funding.weights, round);
+            let check = draws.check(self.outcomes.plan, &latest.funding.portfolio, round);
             let mut is_tighter = false;
             for (stated, working) in self.limits.iter().zip(&mut working.limits) {
-                is_tighter |= check.tighten(stated, working, self.outcomes.count);
+                is_tighter |= check.tighten(stated, working, &self.outcomes.likelihoods);
             }
             if !is_tighter {
                 break;
             }
 
-            let Ok(Search::Found(funding)) = working.solve() else {
+            let Ok(Some(funding)) = working.solve() else {
                 latest.has_stalled = true;
                 break;
             };
@@ -97,19 +101,19 @@ impl Problem<'_> {
 }
 
 impl Check {
-    /// Tightens `working`, the version of `limit` that was solved on `solved_count` scenarios,
+    /// Tightens `working`, the version of `limit` that was solved on scenarios of these likelihoods,
     /// unless these scenarios confirm the limit. Says whether it did.
     pub fn tighten(
         &self,
         limit: &ShortfallLimit,
         working: &mut ShortfallLimit,
-        solved_count: usize,
+        solved: &Likelihoods,
     ) -> bool {
         let found = self.moment(limit);
         if found.is_within(limit.level) {
             return false;
         }
-        if working.allowance(solved_count) == Some(0) {
+        if working.allows_none(solved) {
             working.benchmark += self.margin_needed(limit);
         } else {
             working.level *= (LEVEL_AIM * limit.level / found.high).max(LEAST_LEVEL_KEPT);

@@ -2,7 +2,7 @@
 //!
 //! Each payment is discounted by the riskless curve and, if its issuer can default, by that
 //! issuer's spread curve at today's factors: Kehrbaum et al., equation (8).
-//! `tests/fund_by_hand.rs` checks it on a flat curve.
+//! `tests/fund/by_hand.rs` checks it on a flat curve.
 
 use std::ops::Range;
 

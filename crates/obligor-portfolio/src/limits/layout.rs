@@ -37,6 +37,9 @@ pub struct Rule {
     pub size: f64,
     /// What a position's coefficient is in proportion to, as its spread moves.
     pub follows: Follows,
+    /// Whether its level is a share of a budget that is a column. Its figure is then that level
+    /// plus the amount by which the share is passed.
+    pub is_share_of_budget: bool,
 }
 
 impl Rule {
@@ -69,6 +72,8 @@ pub struct Layout<'a> {
     pub pieces: Pieces,
     /// The rows that a user would know by name.
     pub rules: Vec<Rule>,
+    /// The budget's column, if the budget is to be found too.
+    pub(super) budget: Option<usize>,
     bounds: Bounds,
 }
 
@@ -82,20 +87,32 @@ enum CutAtZero {
 impl<'a> Layout<'a> {
     /// With only the cuts that the mandate's limits and trading costs need.
     pub fn of(mandate: &'a Mandate, bounds: Bounds) -> Self {
-        Self::build(mandate, bounds, CutAtZero::WhereNeeded)
+        Self::build(mandate, bounds, CutAtZero::WhereNeeded, None)
+    }
+
+    /// The same with a budget in this range as the column after the pieces. The positions, their
+    /// bounds and their holdings are then amounts, and the limits' levels are shares of the budget.
+    pub fn with_free_budget(mandate: &'a Mandate, bounds: Bounds, range: Variable) -> Self {
+        Self::build(mandate, bounds, CutAtZero::WhereNeeded, Some(range))
     }
 
     /// With every weight cut at zero, for a job that treats long and short positions differently.
     pub fn cut_at_zero(mandate: &'a Mandate, bounds: Bounds) -> Self {
-        Self::build(mandate, bounds, CutAtZero::Everywhere)
+        Self::build(mandate, bounds, CutAtZero::Everywhere, None)
     }
 
-    fn build(mandate: &'a Mandate, bounds: Bounds, cut: CutAtZero) -> Self {
+    fn build(
+        mandate: &'a Mandate,
+        bounds: Bounds,
+        cut: CutAtZero,
+        budget: Option<Variable>,
+    ) -> Self {
         let mut layout = Self {
             mandate,
             programme: Programme::default(),
             pieces: Pieces::default(),
             rules: Vec::new(),
+            budget: None,
             bounds,
         };
 
@@ -117,6 +134,8 @@ impl<'a> Layout<'a> {
             kinks.dedup();
             layout.add_position(position, &kinks);
         }
+
+        layout.budget = budget.map(|range| layout.programme.add_column(range));
 
         let mut previous = None;
         for limit in &mandate.limits {
@@ -158,6 +177,7 @@ impl<'a> Layout<'a> {
             row: self.programme.rows.len(),
             size: 1.0,
             follows: Follows::Nothing,
+            is_share_of_budget: false,
         };
         self.add_rule(rule, self.pieces.entries([(name, 1.0)]).collect());
         if side == Side::AtLeast {
@@ -181,10 +201,12 @@ impl<'a> Layout<'a> {
             row: self.programme.rows.len(),
             size: weighting.size,
             follows: weighting.follows,
+            is_share_of_budget: false,
         };
 
         // A floor and a cap on one group share a row, so that equal ones make an equation.
         let shares_row = self.bounds == Bounds::OnColumns
+            && self.budget.is_none()
             && previous.is_some_and(|previous| is_range(previous, limit));
         if shares_row {
             rule.row -= 1;
@@ -194,8 +216,21 @@ impl<'a> Layout<'a> {
             let terms = limit
                 .terms()
                 .map(|(name, coefficient)| (name, coefficient / weighting.size));
-            self.add_rule(rule, self.measured(limit.measure, terms));
+            let entries = self.measured(limit.measure, terms);
+            self.add_share_rule(rule, weighting.benchmark, entries);
         }
+    }
+
+    /// Adds a rule whose level grows with the budget, if that is free. So does `benchmark`, which
+    /// has been taken off its constant.
+    fn add_share_rule(&mut self, mut rule: Rule, benchmark: f64, mut entries: Vec<(usize, f64)>) {
+        if let Some(budget) = self.budget {
+            let share = rule.level + benchmark;
+            entries.push((budget, -share / rule.size));
+            rule.constant += share;
+            rule.is_share_of_budget = true;
+        }
+        self.add_rule(rule, entries);
     }
 
     /// Adds a rule whose row is the programme's next.
@@ -239,7 +274,24 @@ impl<'a> Layout<'a> {
         constant: f64,
         entries: Vec<(usize, f64)>,
     ) {
-        let rule = Rule {
+        self.add_rule(self.own_rule(name, side, level, constant), entries);
+    }
+
+    /// A floor, as a share of the budget, on the budget plus the constant and the entries.
+    pub fn require_left_over(
+        &mut self,
+        name: &str,
+        level: f64,
+        constant: f64,
+        entries: Vec<(usize, f64)>,
+    ) {
+        // Adding the budget is taking off a benchmark of minus one.
+        let rule = self.own_rule(name, Side::AtLeast, level, 1.0 + constant);
+        self.add_share_rule(rule, -1.0, entries);
+    }
+
+    fn own_rule(&self, name: &str, side: Side, level: f64, constant: f64) -> Rule {
+        Rule {
             name: name.to_owned(),
             source: name.to_owned(),
             side,
@@ -248,8 +300,8 @@ impl<'a> Layout<'a> {
             row: self.programme.rows.len(),
             size: 1.0,
             follows: Follows::Nothing,
-        };
-        self.add_rule(rule, entries);
+            is_share_of_budget: false,
+        }
     }
 
     /// The weights sum to `budget`: one for a portfolio, and zero for a change in one.

@@ -261,6 +261,37 @@ impl Mandate {
         cone
     }
 
+    /// For a mandate whose positions are amounts: the same with its limits as amounts too.
+    pub fn at_budget(&self, budget: f64) -> Self {
+        let mut fixed = self.clone();
+        for limit in &mut fixed.limits {
+            limit.level *= budget;
+            limit.weighting.benchmark *= budget;
+        }
+        fixed
+    }
+
+    /// For such a mandate: the same with only what does not depend on the budget's size. Nothing is
+    /// held, and each bound keeps only its sign.
+    pub fn without_amounts(&self) -> Self {
+        let mut shares = self.clone();
+        for position in &mut shares.positions {
+            let may_be_short = position.lower.level < 0.0;
+            let may_be_long = position.upper.level > 0.0;
+            position.close();
+            if may_be_short {
+                position.lower.level = f64::NEG_INFINITY;
+            }
+            if may_be_long {
+                position.upper.level = f64::INFINITY;
+            }
+        }
+        shares
+            .limits
+            .retain(|limit| limit.measure != Measure::Turnover);
+        shares
+    }
+
     /// How far the weights are outside the bounds and limits, at worst.
     pub fn breach(&self, weights: &[f64]) -> f64 {
         let mut worst: f64 = 0.0;

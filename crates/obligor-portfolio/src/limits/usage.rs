@@ -68,6 +68,15 @@ impl Usage {
         }
     }
 
+    /// From the figure of a rule that is a share of this free budget.
+    fn as_share_of(self, budget: f64) -> Self {
+        Self {
+            used: self.limit + (self.used - self.limit) / budget,
+            shadow_price: self.shadow_price * budget,
+            ..self
+        }
+    }
+
     /// Takes in another rule of the same limit: the tighter figure, and the sum of the prices.
     fn absorb(&mut self, other: &Self) {
         self.used = if other.side == Side::AtLeast {
@@ -98,11 +107,14 @@ struct PricedLimit {
     usage: Usage,
     rows: Vec<usize>,
     column: Option<usize>,
+    is_share_of_budget: bool,
+    /// Whether it is one name's bound, of which there are too many to list all.
+    is_bound: bool,
 }
 
 impl PricedLimit {
     fn is_listed(&self) -> bool {
-        self.column.is_none() || self.usage.shadow_price > LEAST_LISTED_PRICE
+        !self.is_bound || self.usage.shadow_price > LEAST_LISTED_PRICE
     }
 
     /// A copy of the programme with this limit looser by its usual size.
@@ -144,7 +156,12 @@ impl Layout<'_> {
 
         // Repricing can take a bound's price away.
         limits.retain(PricedLimit::is_listed);
-        limits.into_iter().map(|limit| limit.usage).collect()
+        let finished = |limit: PricedLimit| match self.budget {
+            Some(budget) if limit.is_share_of_budget => limit.usage.as_share_of(x[budget]),
+            Some(budget) if limit.is_bound => limit.usage.scaled(1.0 / x[budget], 1.0),
+            _ => limit.usage,
+        };
+        limits.into_iter().map(finished).collect()
     }
 
     /// The rules, with each run of one name as one limit.
@@ -169,6 +186,9 @@ impl Layout<'_> {
                     usage,
                     rows: vec![rule.row],
                     column: None,
+                    is_share_of_budget: rule.is_share_of_budget,
+                    is_bound: rule.is_share_of_budget
+                        && rule.name.starts_with(&format!("{}: ", rule.source)),
                 }),
             }
         }
@@ -213,6 +233,8 @@ impl Layout<'_> {
             },
             rows: Vec::new(),
             column: Some(column),
+            is_share_of_budget: false,
+            is_bound: true,
         })
     }
 }

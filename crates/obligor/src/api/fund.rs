@@ -51,8 +51,8 @@ pub enum Price {
 }
 
 impl Bond {
-    /// A bond with a name of its own, that matures in so many `years`. The model must have its
-    /// issuer. `coupon` is a year's interest as a fraction of the nominal: 4% is `0.04`.
+    /// A bond with a name of its own, that matures in so many `years`. If the model lacks its
+    /// issuer, a stand-in is made from that issuer's prices, with a warning. `coupon` is a year's interest as a fraction of the nominal: 4% is `0.04`.
     pub fn new(
         name: impl Into<String>,
         issuer: impl Into<String>,
@@ -287,14 +287,14 @@ impl Answer {
             weight: listed.figures.as_ref().map_or(0.0, |held| held.weight),
             left_out: listed.left_out,
         });
-        let mut shortfalls = answer.shortfalls.iter();
+        let mut shortfalls = answer.scenarios.iter().flat_map(|found| &found.shortfalls);
         Self {
             status: Status::of(&answer.verdict),
             objective: answer.totals.objective,
             gap: answer.verdict.gap,
             positions: positions.collect(),
             cash: answer.totals.cash,
-            is_confirmed: shortfalls.all(|limit| limit.confirmation == Confirmation::Met),
+            is_confirmed: shortfalls.all(|limit| limit.confirmation == Some(Confirmation::Met)),
             outcome,
         }
     }

@@ -7,9 +7,26 @@ use super::bars::Bars;
 use super::plot::Plot;
 
 pub fn charts(report: &Report) -> Vec<Option<Chart>> {
-    let yields = "Yields in the market and on the model's curves";
+    let is_modelled = report
+        .table("positions")
+        .and_then(|table| table.column("model_yield"))
+        .is_some();
+    let yields = match is_modelled {
+        true => "Yields in the market and on the model's curves",
+        false => "Yields in the market",
+    };
     vec![
         cash(report),
+        matched_cash(report),
+        Plot::lines(
+            report,
+            "cash_flows",
+            "The zero curve that the shadow prices imply",
+        )
+        .draw("time", &["zero_rate"]),
+        Bars::new(report, "key_rates", "Key-rate durations, in years")
+            .in_order()
+            .draw(&["assets", "liabilities"]),
         Plot::lines(report, "cash_flows", "Value before liabilities, in money")
             .draw("time", &["mean_value", "value_at_1_percent"]),
         Bars::new(report, "by_issuer", "Allocation by issuer").draw(&["weight"]),
@@ -18,6 +35,13 @@ pub fn charts(report: &Report) -> Vec<Option<Chart>> {
             .draw(&["weight"]),
         Plot::dots(report, "positions", yields).draw("years", &["yield", "model_yield"]),
     ]
+}
+
+/// For cash matching.
+fn matched_cash(report: &Report) -> Option<Chart> {
+    report.table("cash_flows")?.column("payments")?;
+    let title = "Liabilities, the bonds' payments and the cash left, in money";
+    Plot::lines(report, "cash_flows", title).draw("time", &["liability", "payments", "cash"])
 }
 
 /// The mean cash and the liabilities as lines, with a band for the cash's range.

@@ -47,6 +47,11 @@ impl HazardView {
         }
     }
 
+    /// Whether the user has given a view.
+    pub fn is_typed(&self) -> bool {
+        self.rule.is_typed() || self.ratio.is_typed()
+    }
+
     pub fn get(&self) -> View {
         match self.rule.get() {
             Rule::Ratio => View::Ratio(self.ratio.get()),

@@ -14,7 +14,7 @@ pub mod discount;
 pub mod faults;
 pub mod firms;
 pub mod frequency;
-mod hazard_view;
+pub mod hazard_view;
 pub mod history;
 pub mod holdings;
 pub mod listing;

@@ -112,7 +112,7 @@ impl Volatilities {
             .all(Setting::is_given)
     }
 
-    fn stated_or_usual(&self) -> ByFactor {
+    pub fn stated_or_usual(&self) -> ByFactor {
         let usual = ByFactor::USUAL_VOLATILITIES;
         ByFactor {
             market: self.market.or_assume(usual.market),

@@ -2,9 +2,17 @@
 //!
 //! The message for an unknown key lists a table's keys in the order of its fields.
 
+use obligor_credit::term_structure::RateLaw;
 use serde::{Deserialize, Serialize};
 
 use crate::input::section::Key;
+use crate::settings::values::Choices;
+
+pub const SQUARE_ROOT: &str = "square-root";
+pub const RATE_LAWS: Choices<RateLaw> = &[
+    ("gaussian", RateLaw::Gaussian),
+    (SQUARE_ROOT, RateLaw::SquareRoot),
+];
 
 /// The top of the file.
 #[derive(Default, Serialize, Deserialize)]
@@ -13,6 +21,7 @@ pub struct FileKeys {
     /// A name, or a list of names.
     pub risk_free: Key,
     pub correlation: Key,
+    pub rate_correlation: Key,
     /// A table of [`RatesKeys`].
     pub rates: Key,
     /// A table of [`IssuerKeys`] under each issuer's name.
@@ -28,7 +37,7 @@ pub struct ProcessKeys {
     pub initial: Key,
 }
 
-/// The short rate, with either a drift or a curve.
+/// The short rate. A Gaussian one has either a drift or a curve.
 #[derive(Default, Serialize, Deserialize)]
 pub struct RatesKeys {
     #[serde(flatten)]
@@ -36,6 +45,8 @@ pub struct RatesKeys {
     pub drift: Key,
     /// A table of [`CurveKeys`].
     pub curve: Key,
+    /// One of [`RATE_LAWS`].
+    pub law: Key,
 }
 
 /// A Nelson-Siegel curve. The last two keys go together, and make it Svensson's.

@@ -5,4 +5,5 @@ mod model;
 mod read;
 mod write;
 
+pub use keys::RATE_LAWS;
 pub use model::BondModel;

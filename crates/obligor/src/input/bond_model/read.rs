@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use obligor_credit::nelson_siegel::{BOUNDS, ZeroCurve};
-use obligor_credit::term_structure::{Drift, Issuer, Model, Process, Rates};
+use obligor_credit::term_structure::{Issuer, Model, Process, RateLaw, Rates};
 use obligor_tables::{Date, Names, parse_date};
 use toml::Value;
 
 use super::keys::{
-    CurveKeys, FileKeys, IssuerKeys, ProcessKeys, RatesKeys, SpreadKeys, UncertaintyKeys,
+    CurveKeys, FileKeys, IssuerKeys, ProcessKeys, RATE_LAWS, RatesKeys, SpreadKeys, UncertaintyKeys,
 };
 use super::model::BondModel;
 use crate::error::Result;
@@ -20,6 +20,7 @@ use crate::settings::InputFile;
 // keep prices finite.
 type Range = RangeInclusive<f64>;
 const SHARE: Range = 0.0..=1.0;
+const CORRELATION: Range = -1.0..=1.0;
 const REVERSION: Range = 0.0..=50.0;
 /// A fit may end at -0.5, and the margin below that is for its rounding.
 const PRICING_REVERSION: Range = -0.51..=50.0;
@@ -28,6 +29,9 @@ const RISK_PRICE: Range = -1e15..=1e15;
 const RATE_VOLATILITY: Range = 1e-8..=0.25;
 const INITIAL_RATE: Range = -0.2..=1.0;
 const RATE_DRIFT: Range = -1.0..=1.0;
+/// A square-root rate stays above zero, and its volatility is per square root of its level.
+const ROOT_RATE_VOLATILITY: Range = 1e-8..=1.0;
+const POSITIVE_RATE: Range = 0.0..=1.0;
 /// A factor is a spread or an uncertainty. Its volatility is per square root of its level.
 const FACTOR_VOLATILITY: Range = 1e-8..=5.0;
 const INITIAL_FACTOR: Range = 0.0..=100.0;
@@ -60,6 +64,10 @@ impl BondModel {
             rates,
             issuers,
             correlation: keys.correlation.optional_number(SHARE)?.unwrap_or(0.0),
+            rate_correlation: keys
+                .rate_correlation
+                .optional_number(CORRELATION)?
+                .unwrap_or(0.0),
         };
         Ok(Self {
             model,
@@ -97,6 +105,7 @@ enum Kind {
     RateWithDrift,
     /// The curve gives today's rate, so the initial value may be left out.
     RateWithCurve,
+    SquareRootRate,
     Factor,
 }
 
@@ -104,11 +113,13 @@ fn process(keys: &ProcessKeys, kind: Kind) -> Result<Process> {
     let reversion = keys.reversion.number(REVERSION)?;
     let volatility = keys.volatility.number(match kind {
         Kind::RateWithDrift | Kind::RateWithCurve => RATE_VOLATILITY,
+        Kind::SquareRootRate => ROOT_RATE_VOLATILITY,
         Kind::Factor => FACTOR_VOLATILITY,
     })?;
     let initial = match kind {
         Kind::RateWithDrift => keys.initial.number(INITIAL_RATE)?,
         Kind::RateWithCurve => keys.initial.optional_number(INITIAL_RATE)?.unwrap_or(0.0),
+        Kind::SquareRootRate => keys.initial.number(POSITIVE_RATE)?,
         Kind::Factor => keys.initial.number(INITIAL_FACTOR)?,
     };
     let process = Process {
@@ -127,20 +138,32 @@ fn process(keys: &ProcessKeys, kind: Kind) -> Result<Process> {
 }
 
 fn rates(keys: &RatesKeys) -> Result<Rates> {
-    if !keys.curve.is_given() {
-        return Ok(Rates {
-            process: process(&keys.process, Kind::RateWithDrift)?,
-            drift: Drift::Constant(keys.drift.number(RATE_DRIFT)?),
-        });
-    }
-    let process = process(&keys.process, Kind::RateWithCurve)?;
-    if keys.drift.is_given() {
+    let law = rate_law(&keys.law)?;
+    let (kind, drift) = match law {
+        RateLaw::SquareRoot => (Kind::SquareRootRate, Some(POSITIVE_RATE)),
+        RateLaw::Gaussian if keys.curve.is_given() => (Kind::RateWithCurve, None),
+        RateLaw::Gaussian => (Kind::RateWithDrift, Some(RATE_DRIFT)),
+    };
+    let process = process(&keys.process, kind)?;
+    if drift.is_none() && keys.drift.is_given() {
         return Err(keys.drift.fault("and curve are both given. Keep one"));
     }
+    let read_curve = || curve(&keys.curve.section()?.read()?);
     Ok(Rates {
+        law,
         process,
-        drift: Drift::Fitted(curve(&keys.curve.section()?.read()?)?),
+        drift: drift.map_or(Ok(0.0), |range| keys.drift.number(range))?,
+        curve: keys.curve.is_given().then(read_curve).transpose()?,
     })
+}
+
+fn rate_law(key: &Key) -> Result<RateLaw> {
+    let Some(value) = key.value() else {
+        return Ok(RateLaw::Gaussian);
+    };
+    let mut laws = RATE_LAWS.iter();
+    laws.find_map(|&(word, law)| (value.as_str() == Some(word)).then_some(law))
+        .ok_or_else(|| key.fault(format!("is {value}. Write \"gaussian\" or \"square-root\"")))
 }
 
 /// Each parameter must be within the bounds that a fit keeps to.
@@ -182,6 +205,7 @@ fn issuer(keys: &IssuerKeys) -> Result<Issuer> {
         uncertainty,
         recovery,
         boundary,
+        proxy: None,
     };
     if let Some(probability) = probability {
         if boundary.is_some() {

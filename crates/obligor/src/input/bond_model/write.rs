@@ -5,8 +5,9 @@
 //! `tests/cli/fund.rs` checks that `fund` reads what `fit bonds` writes.
 
 use obligor_credit::nelson_siegel::{NAMES, ZeroCurve};
-use obligor_credit::term_structure::{Drift, Issuer, Process, Rates};
+use obligor_credit::term_structure::{Issuer, Process, RateLaw, Rates};
 
+use super::keys::SQUARE_ROOT;
 use super::model::BondModel;
 
 const NEVER_DEFAULTS: &str =
@@ -36,15 +37,21 @@ impl BondModel {
 }
 
 fn rates(rates: &Rates) -> Vec<String> {
-    let drift = match rates.drift {
-        Drift::Constant(drift) => number("drift", drift),
-        Drift::Fitted(ZeroCurve(parameters)) => {
-            let named = NAMES.iter().zip(parameters);
-            let entries = named.map(|(key, value)| number(key, value));
-            inline_table("curve", entries.collect())
+    let drift = number("drift", rates.drift);
+    let curve = rates.curve.map(|ZeroCurve(parameters)| {
+        let named = NAMES.iter().zip(parameters);
+        let entries = named.map(|(key, value)| number(key, value));
+        inline_table("curve", entries.collect())
+    });
+    match rates.law {
+        RateLaw::Gaussian => process(curve.unwrap_or(drift), &rates.process),
+        RateLaw::SquareRoot => {
+            let mut lines = vec![format!("law = \"{SQUARE_ROOT}\"")];
+            lines.extend(process(drift, &rates.process));
+            lines.extend(curve);
+            lines
         }
-    };
-    process(drift, &rates.process)
+    }
 }
 
 fn issuer(issuer: &Issuer, default_probability: Option<f64>) -> Vec<String> {

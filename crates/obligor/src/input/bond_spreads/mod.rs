@@ -10,7 +10,7 @@
 //! `stated.rs` reads the columns, `payments.rs` works out the rest, and `remarks.rs` names the
 //! bonds that need care.
 
-mod curve;
+pub mod curve;
 mod payments;
 mod remarks;
 mod stated;

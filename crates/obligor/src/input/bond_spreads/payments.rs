@@ -7,14 +7,8 @@ use obligor_tables::Table;
 use crate::error::Result;
 use crate::input::bonds::{Conventions, NoMaturity, Quote, When, whens};
 use crate::input::columns::{COUPON, MATURITY};
-use crate::input::frequency::FREQUENCY;
-use crate::input::meanings;
 use crate::input::snapshot::Snapshot;
 use crate::run::{Files, Notes};
-use crate::settings::Setting;
-
-/// Dollar bonds pay twice a year, and taking them as annual would lose some 6 bp of spread.
-const DOLLAR_FREQUENCY: u32 = 2;
 
 /// As much of one bond's terms as the table has.
 #[derive(Clone, Default)]
@@ -55,7 +49,7 @@ impl Payments {
             });
         }
         if table.has(COUPON) {
-            let conventions = of_market(conventions, &table, notes);
+            let conventions = conventions.of_market(&table, notes);
             let calendar = conventions.calendar(files)?;
             let quotes = conventions
                 .read(&table, snapshot.date, &calendar, notes)?
@@ -123,18 +117,4 @@ fn with_maturities(table: &Table, rows: &[usize]) -> Result<Vec<usize>> {
     Ok(rows
         .filter_map(|(&row, reason)| reason.is_none().then_some(row))
         .collect())
-}
-
-/// With the dollar market's frequency, if the bonds are all in dollars and nothing else gives one.
-fn of_market(conventions: &Conventions, table: &Table, notes: &mut Notes) -> Conventions {
-    let mut conventions = conventions.clone();
-    let is_stated = conventions.frequency.is_typed() || table.has(FREQUENCY);
-    if !is_stated && meanings::currencies(table)[..] == ["USD"] {
-        notes.note(
-            "The bonds are in dollars, so they were taken to pay twice a year. Give \
-            --frequency to change that.",
-        );
-        conventions.frequency = Setting::fixed(DOLLAR_FREQUENCY);
-    }
-    conventions
 }

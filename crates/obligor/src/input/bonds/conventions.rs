@@ -2,10 +2,12 @@
 
 use obligor_credit::bond::DayCount;
 use obligor_credit::calendar::{Calendar, Thirty360};
-use obligor_tables::Field;
+use obligor_tables::{Field, Table};
 
 use crate::error::Result;
-use crate::run::Files;
+use crate::input::frequency::FREQUENCY;
+use crate::input::meanings;
+use crate::run::{Files, Notes};
 use crate::settings::values::{self, Choices};
 use crate::settings::{Form, InputFile, Setting};
 
@@ -13,6 +15,9 @@ use crate::settings::{Form, InputFile, Setting};
 pub(super) const MOST_SETTLEMENT_DAYS: usize = 10;
 /// Six weeks of business days, which is longer than any market's period.
 pub(super) const MOST_EX_DIVIDEND_DAYS: usize = 30;
+
+/// Dollar bonds pay twice a year, and taking them as annual would lose some 6 bp of spread.
+const DOLLAR_FREQUENCY: u32 = 2;
 
 const HOLIDAY: Field = Field("date", &["holiday", "holidays", "holidaydate", "day"]);
 
@@ -70,6 +75,25 @@ impl Conventions {
                 .under("Bonds")
                 .input_file(),
         }
+    }
+
+    /// Whether the bonds are all in dollars, and nothing says how often they pay.
+    pub fn lacks_dollar_frequency(&self, table: &Table) -> bool {
+        let is_stated = self.frequency.is_typed() || table.has(FREQUENCY);
+        !is_stated && meanings::currencies(table)[..] == ["USD"]
+    }
+
+    /// With the dollar market's frequency, where that is lacking.
+    pub fn of_market(&self, table: &Table, notes: &mut Notes) -> Self {
+        let mut conventions = self.clone();
+        if self.lacks_dollar_frequency(table) {
+            notes.note(
+                "The bonds are in dollars, so they were taken to pay twice a year. Give \
+                --frequency to change that.",
+            );
+            conventions.frequency = Setting::fixed(DOLLAR_FREQUENCY);
+        }
+        conventions
     }
 
     pub fn calendar(&self, files: &mut Files) -> Result<Calendar> {

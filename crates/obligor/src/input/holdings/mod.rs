@@ -99,14 +99,44 @@ pub fn read(
              `weight`",
         )
     })?;
-    meanings::record_currencies(&table, files);
+    amounts_in(&table, snapshot, value, prices, files)
+}
+
+/// The same where the portfolio's value is not yet known, so that weights mean nothing. They come
+/// back over `unit`, which is some amount of money.
+pub fn read_amounts(
+    file: &InputFile,
+    snapshot: &Snapshot,
+    unit: f64,
+    prices: &[f64],
+    files: &mut Files,
+) -> Result<Vec<f64>> {
+    let table = files.table(file, |table| table.has(AMOUNT))?;
+    if !table.has(AMOUNT) {
+        let message = table.missing(AMOUNT.name());
+        return Err(bad_input(format!(
+            "{message}\nThe budget is still to be found, so give the holdings as `amount` or `nominal`."
+        )));
+    }
+    amounts_in(&table, snapshot, unit, prices, files)
+}
+
+/// A table's amounts over `value`, in the order of the snapshot's rows.
+fn amounts_in(
+    table: &Table,
+    snapshot: &Snapshot,
+    value: f64,
+    prices: &[f64],
+    files: &mut Files,
+) -> Result<Vec<f64>> {
+    meanings::record_currencies(table, files);
     let whole = Whole {
         name: "a portfolio",
         value,
     };
-    let amounts = Numbers::amounts(&table, AMOUNT, Range::ANY)?.measured_against(whole)?;
+    let amounts = Numbers::amounts(table, AMOUNT, Range::ANY)?.measured_against(whole)?;
     let shares = amounts.all()?.iter().map(|amount| amount / value).collect();
-    let mut weights = place(&table, shares, snapshot)?;
+    let mut weights = place(table, shares, snapshot)?;
 
     let is_nominal = |column: usize| {
         NOMINALS

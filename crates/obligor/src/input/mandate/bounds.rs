@@ -42,7 +42,7 @@ impl End {
         }
     }
 
-    fn side(self) -> Side {
+    pub fn side(self) -> Side {
         match self {
             Self::Min => Side::AtLeast,
             Self::Max => Side::AtMost,
@@ -50,7 +50,7 @@ impl End {
     }
 
     /// The greater this is, the more a bound at that level allows.
-    fn room(self, level: f64) -> f64 {
+    pub fn room(self, level: f64) -> f64 {
         match self {
             Self::Min => -level,
             Self::Max => level,
@@ -58,7 +58,24 @@ impl End {
     }
 }
 
-/// By row. A bound in money and one as a weight both hold, so the tighter is kept.
+/// A row's two kinds of bound at one end.
+pub(super) struct Kinds {
+    pub weight: Bound,
+    /// Over the portfolio's value.
+    pub amount: Option<Bound>,
+}
+
+impl Kinds {
+    /// Both hold, so this is the one that counts.
+    pub fn tighter(self, end: End) -> Bound {
+        match self.amount {
+            Some(amount) if end.room(amount.level) < end.room(self.weight.level) => amount,
+            _ => self.weight,
+        }
+    }
+}
+
+/// By row.
 pub(super) fn read(
     end: End,
     settings: &Limits,
@@ -66,15 +83,23 @@ pub(super) fn read(
     defaults: DefaultBounds,
     notes: &mut Notes,
 ) -> Result<Vec<Bound>> {
+    let kinds = read_kinds(end, settings, table, defaults, notes)?;
+    Ok(kinds.into_iter().map(|kinds| kinds.tighter(end)).collect())
+}
+
+/// By row.
+pub(super) fn read_kinds(
+    end: End,
+    settings: &Limits,
+    table: &Table,
+    defaults: DefaultBounds,
+    notes: &mut Notes,
+) -> Result<Vec<Kinds>> {
     let amounts = in_money(end, settings, table, notes)?;
     let weights = as_weights(end, table, defaults.leverage, notes)?;
     let weights = fill_gaps(weights, end, settings, defaults, notes)?;
-
-    let tighter = |(weight, amount): (Bound, Option<Bound>)| match amount {
-        Some(amount) if end.room(amount.level) < end.room(weight.level) => amount,
-        _ => weight,
-    };
-    Ok(weights.into_iter().zip(amounts).map(tighter).collect())
+    let kinds = |(weight, amount)| Kinds { weight, amount };
+    Ok(weights.into_iter().zip(amounts).map(kinds).collect())
 }
 
 /// The columns that give bounds.

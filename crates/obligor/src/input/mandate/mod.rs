@@ -6,6 +6,7 @@ mod figures;
 mod groups;
 mod level;
 mod limits;
+mod sought_budget;
 mod stated;
 mod statement;
 mod subject;

@@ -58,31 +58,6 @@ impl Limits {
         })
     }
 
-    /// The mandate for a snapshot's rows, with these default bounds, where a unit of nominal costs
-    /// these prices.
-    pub fn read_priced(
-        &self,
-        snapshot: &Snapshot,
-        defaults: DefaultBounds,
-        prices: &[f64],
-        files: &mut Files,
-        notes: &mut Notes,
-    ) -> Result<Mandate> {
-        let holdings = self.read_holdings(snapshot, prices, files)?;
-        let stated = self.stated(files, notes)?;
-        let benchmark = stated.benchmark(snapshot, files, notes)?;
-        stated.mandate(
-            snapshot,
-            defaults,
-            Books {
-                holdings,
-                benchmark,
-            },
-            files,
-            notes,
-        )
-    }
-
     /// As weights, if any are given. `prices`, unless empty, are per unit of nominal.
     pub fn read_holdings(
         &self,

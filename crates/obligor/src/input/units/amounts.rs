@@ -33,9 +33,36 @@ impl Numbers<'_> {
         self.not_a_trifle_of(whole)
     }
 
+    /// The same where there may be no whole. Amounts such as `400.000` then get a warning, since
+    /// nothing shows what their points mean.
+    pub fn measured_against_any(self, whole: Option<Whole>) -> Result<Self> {
+        if let Some(whole) = whole {
+            return self.measured_against(whole);
+        }
+        self.refuse_any_share()?;
+        let table = self.table();
+        let is_doubtful = |&column: &usize| table.evidence(column).may_group_with_points;
+        if let Some(column) = self.column.filter(is_doubtful) {
+            table.choose(Choice::warning(format!(
+                "{}: the points in {} were read as decimal. If they stand between thousands, give \
+                 --decimal comma.",
+                table.source(),
+                quoted(&table.headers()[column].text)
+            )));
+        }
+        Ok(self)
+    }
+
     /// A cell such as `103%` is no amount, unless the whole is one.
     pub fn refuse_shares(&self, whole: Whole) -> Result<()> {
-        let Some(column) = self.column.filter(|_| whole.value != 1.0) else {
+        if whole.value == 1.0 {
+            return Ok(());
+        }
+        self.refuse_any_share()
+    }
+
+    pub fn refuse_any_share(&self) -> Result<()> {
+        let Some(column) = self.column else {
             return Ok(());
         };
         let is_share = |figure: Figure| figure.unit.is_some() && !figure.has_scale();

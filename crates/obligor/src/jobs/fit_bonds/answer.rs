@@ -63,6 +63,7 @@ impl Answer {
                 rates: rates.fit.model,
                 issuers: issuers.into_iter().map(|fitted| fitted.fit.model).collect(),
                 correlation: SpreadChanges::mean_correlation(&changes),
+                rate_correlation: 0.0,
             },
             issuers: task.issuers.iter().map(|series| &series.name).collect(),
             risk_free: [&task.riskless.name].into_iter().collect(),

@@ -2,6 +2,7 @@
 //! each other.
 
 use obligor_credit::bond::{PricedBond, ZeroRate, bootstrap_zero_rates};
+use obligor_credit::term_structure::RateLaw;
 use obligor_credit::term_structure::history::{CurveHistory, fitted_zero_rates};
 use obligor_math::watch::checkpoint;
 use obligor_tables::{Date, Names, quoted};
@@ -24,6 +25,7 @@ const GREATEST_PROBABILITY: f64 = 0.99;
 pub struct Task {
     /// Its zero rates.
     pub riskless: Series,
+    pub rate_law: RateLaw,
     /// Their spreads over it.
     pub issuers: Vec<Series>,
     /// The riskless issuer's last date.
@@ -64,6 +66,7 @@ pub fn read(settings: &Settings, files: &mut Files, notes: &mut Notes) -> Result
     Ok(Task {
         issuers: others().map(spreads).collect::<Result<_>>()?,
         riskless,
+        rate_law: settings.rate_law.get(),
         as_of,
         last_riskless_bonds,
         recovery: settings.recovery.get(),

@@ -1,7 +1,9 @@
 //! The settings of `fit bonds`.
 
+use obligor_credit::term_structure::RateLaw;
 use obligor_tables::Date;
 
+use crate::input::bond_model::RATE_LAWS;
 use crate::input::yields::YieldInput;
 use crate::settings::values::{self, Assignment};
 use crate::settings::{Form, Setting};
@@ -10,6 +12,7 @@ use crate::settings::{Form, Setting};
 pub struct Settings {
     pub risk_free: Setting<Option<String>>,
     pub from: Setting<Option<Date>>,
+    pub rate_law: Setting<RateLaw>,
     pub fit_curve: Setting<bool>,
     pub default_probability: Setting<Vec<Assignment>>,
     pub recovery: Setting<f64>,
@@ -30,6 +33,10 @@ impl Settings {
                 .flag("from", "DATE")
                 .help("Use no history before this date")
                 .optional(values::date),
+            rate_law: form
+                .flag("rate-law", "NAME")
+                .help("The short rate's: Hull and White's, or that of Cox, Ingersoll and Ross")
+                .choice("gaussian", RATE_LAWS),
             fit_curve: form
                 .switch("fit-curve")
                 .help(

@@ -1,7 +1,7 @@
 //! Estimates the short rate, and then each issuer's spread and uncertainty.
 
 use obligor_credit::term_structure::estimate::Fit;
-use obligor_credit::term_structure::{Drift, Issuer, Rates};
+use obligor_credit::term_structure::{Issuer, RateLaw, Rates};
 use obligor_math::watch::progress;
 
 use super::read::{Series, Task};
@@ -23,12 +23,24 @@ pub struct Fitted<Model> {
 
 pub fn solve(task: &Task, notes: &mut Notes) -> Result<Solution> {
     let observed = task.riskless.history.observations();
+    let negative = task
+        .riskless
+        .history
+        .values()
+        .filter(|&rate| rate < 0.0)
+        .count();
+    if task.rate_law == RateLaw::SquareRoot && negative > 0 {
+        notes.warn(format!(
+            "{negative} riskless zero rates are below zero, which a square-root rate can only read \
+             as noise. --rate-law gaussian allows them."
+        ));
+    }
     let mut rates = Fitted {
-        fit: observed.fit_rates(),
+        fit: observed.fit_rates(task.rate_law),
         tenors: observed.tenors,
     };
     if let Some(bonds) = &task.last_riskless_bonds {
-        rates.fit.model.drift = Drift::Fitted(riskless_curve::fit(bonds, notes)?);
+        rates.fit.model.curve = Some(riskless_curve::fit(bonds, notes)?);
     }
 
     let fit_count = 1 + task.issuers.len();

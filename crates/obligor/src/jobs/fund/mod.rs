@@ -1,4 +1,4 @@
-//! `obligor fund`: bonds that pay the liabilities within shortfall limits.
+//! `obligor fund`: bonds that pay the liabilities, at the least cost or for the highest value.
 
 mod answer;
 mod present;
@@ -19,11 +19,12 @@ pub struct Fund;
 
 impl Steps for Fund {
     const NAME: &'static str = "fund";
-    const ABOUT: &'static str = "Choose the bonds of highest expected final value that pay the \
-        liabilities within shortfall limits";
+    const ABOUT: &'static str = "Choose the bonds that pay the liabilities: at the least cost, or for \
+        the highest expected value within shortfall limits";
     const EXAMPLE: &'static str = "  obligor example fund --output-dir demo\n  obligor fund \
         demo/bonds.csv --model demo/model.toml --budget 1000000 --liabilities \
-        demo/liabilities.csv --tighten";
+        demo/liabilities.csv --tighten\n  obligor fund demo/bonds.csv --liabilities \
+        demo/liabilities.csv --objective cost";
     const MAIN_TABLES: &'static [&'static str] = &["positions", "limits"];
 
     type Settings = Settings;
@@ -35,14 +36,7 @@ impl Steps for Fund {
 
     fn answer(settings: &Settings, run: &mut Run) -> Result<Answer> {
         let task = read::read(settings, &run.seed, &mut run.files, &mut run.notes)?;
-        let outcomes = solve::draw(&task)?;
-        let problem = task.problem(&outcomes);
-        // Before the search, so that another solver can be given a problem that ours fails on.
-        if let Some(path) = settings.export_mps.get() {
-            run.outputs.write(&path, solve::to_mps(&problem)?)?;
-        }
-        let solution = solve::solve(&task, &problem, &mut run.notes)?;
-        Ok(Answer::new(&task, &problem, &solution))
+        solve::solve(&task, settings, run)
     }
 
     fn present(answer: &Answer) -> Report {

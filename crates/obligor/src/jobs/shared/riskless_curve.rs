@@ -1,8 +1,10 @@
 //! The risk-free curve that the short rate's drift is fitted to.
 
-use obligor_credit::bond::PricedBond;
+use obligor_credit::bond::{self, Bond, Maturity, PricedBond};
 use obligor_credit::nelson_siegel::{CurveFit, CurveForm, Span, ZeroCurve};
+use obligor_math::vector::largest;
 use obligor_portfolio::Termination;
+use obligor_report::Unit;
 
 use super::status;
 use crate::error::{Result, bad_input};
@@ -13,6 +15,28 @@ pub const LEAST_BONDS: usize = 4;
 
 /// In years. With no bond this short, the first rates may be a percent or more out.
 pub const LONGEST_GAP: f64 = 1.0;
+
+/// In years: where a table of zero rates is sampled.
+const SAMPLED_TENORS: [f64; 16] = [
+    0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 12.0, 15.0, 20.0, 25.0, 30.0, 40.0, 60.0,
+];
+
+/// The Svensson curve that is nearest to a table of zero rates, whose forward rates would jump.
+pub fn smoothed(table: &bond::ZeroCurve, notes: &mut Notes) -> Result<ZeroCurve> {
+    let bonds = SAMPLED_TENORS.map(|years| {
+        let bond = Bond::new(Maturity::Years(years), 0.0, 1);
+        let dirty_price = bond.price(|time| table.log_discount(time));
+        PricedBond { bond, dirty_price }
+    });
+    let fit = CurveFit::new(&bonds, CurveForm::Svensson)
+        .ok_or_else(|| bad_input("--curve: no smooth curve fits these rates. Check their unit."))?;
+    notes.note(format!(
+        "The short rate follows a smooth curve that is within {} of --curve. Each bond still \
+         starts at its own price.",
+        Unit::BasisPoints.show(largest(&fit.errors))
+    ));
+    Ok(fit.curve)
+}
 
 pub fn fit(bonds: &[PricedBond], notes: &mut Notes) -> Result<ZeroCurve> {
     let fit = CurveFit::new(bonds, CurveForm::NelsonSiegel).ok_or_else(|| {

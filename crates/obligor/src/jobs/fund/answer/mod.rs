@@ -1,63 +1,59 @@
 //! Every figure that `fund` reports, under the user's names. Amounts are in money.
 
-use obligor_portfolio::fund::{
-    DateFigures, DefaultRisk, Evaluation, Obligation, Problem, ShortfallUsage, Totals, TradedBonds,
-    Valued,
-};
+mod durations;
+mod positions;
+mod scenarios;
+
+use obligor_portfolio::fund::{Funding, Obligation, Solved, TradedBonds};
 use obligor_portfolio::limits::Usage;
 use obligor_portfolio::verdict::Verdict;
 use obligor_tables::Date;
 
 use super::read::Task;
-use super::solve::Solution;
+use super::settings::Objective;
+use super::solve::Measured;
 use crate::input::dealing::Instrument;
 use crate::jobs::shared::roster::Roster;
 use crate::jobs::shared::trades::Trades;
+pub use durations::{Durations, KeyRate};
+pub use positions::{Allocation, Position};
+pub use scenarios::{Issuer, OnScenarios};
+
+/// Less cash than so many units is what rounding left in a sum.
+const LEAST_CASH: f64 = 1e-10;
 
 pub struct Answer {
+    pub goal: Objective,
     pub verdict: Verdict,
     pub totals: Totals,
     pub positions: Roster<Position>,
-    /// Of the bonds that are held, in the order of each issuer's first maturity.
-    pub by_issuer: Vec<Allocation<String>>,
+    /// Of the bonds that are held, in the order of each issuer's first maturity. `None` if no bond
+    /// has an issuer.
+    pub by_issuer: Option<Vec<Allocation<String>>>,
     /// By the year in which they mature.
     pub by_maturity: Vec<Allocation<f64>>,
     /// In order of time. The last is the horizon.
     pub dates: Vec<Dated>,
     /// The limits on the weights. Their prices are in money.
     pub linear_limits: Vec<Usage>,
-    pub shortfalls: Vec<ShortfallUsage>,
-    /// Whether tightening was asked for.
-    pub was_tightening_on: bool,
-    /// Those of the model that carry credit risk.
-    pub issuers: Vec<Issuer>,
+    /// `None` with no liabilities, or no curve.
+    pub durations: Option<Durations>,
+    /// `None` for cash matching.
+    pub scenarios: Option<OnScenarios>,
     pub trades: Option<Trades>,
 }
 
-/// Prices are per 100 of nominal, and rates are continuously compounded.
-pub struct Position {
-    pub issuer: String,
-    /// To maturity.
-    pub years: f64,
-    /// The share of the budget that is spent on it.
-    pub weight: f64,
-    pub amount: f64,
-    pub nominal: f64,
-    /// How many times 100 of nominal.
-    pub units: f64,
-    pub dirty_price: f64,
-    pub model_price: f64,
-    pub market_yield: Option<f64>,
-    pub model_yield: Option<f64>,
-    pub spread_to_model: f64,
-    pub accrued: f64,
-}
-
-/// What is spent on one group of bonds.
-pub struct Allocation<Group> {
-    pub group: Group,
-    pub weight: f64,
-    pub amount: f64,
+pub struct Totals {
+    /// The expected final value, or the least cost.
+    pub objective: f64,
+    /// At the start.
+    pub cash: f64,
+    /// As a share of the budget.
+    pub cash_weight: f64,
+    /// Paid from the budget at the start.
+    pub trading_cost: f64,
+    /// What the bonds promise after the horizon.
+    pub later_payments: f64,
 }
 
 /// One of the problem's dates.
@@ -65,123 +61,106 @@ pub struct Dated {
     /// `None` if it was given in years.
     pub day: Option<Date>,
     pub obligation: Obligation,
-    pub figures: DateFigures,
-}
-
-pub struct Issuer {
-    pub name: String,
-    pub risk: DefaultRisk,
+    /// What the bonds are counted on to pay since the date before, without interest.
+    pub payments: f64,
+    /// After the liability, where that is certain.
+    pub cash: Option<f64>,
+    /// What one more of liability would add to the least cost.
+    pub discount_factor: f64,
+    /// The continuous rate of that, where it has one.
+    pub zero_rate: Option<f64>,
 }
 
 impl Answer {
-    /// `problem` has the limits as the user stated them, and figures and trades are held to those.
-    pub fn new(task: &Task, problem: &Problem, solution: &Solution) -> Self {
-        let Solution { funding, check } = solution;
-        let budget = task.budget;
-        let weights = &funding.weights;
-        let evaluation = Evaluation {
-            problem,
-            schedule: &task.schedule,
-            budget,
-            funding,
-            check,
+    /// Without the figures of scenarios. `problem` has the limits as the user stated them, and
+    /// trades are held to those.
+    pub fn new(
+        task: &Task,
+        problem: Solved,
+        funding: &Funding,
+        measured: Option<Measured>,
+    ) -> Self {
+        let unit = task.unit;
+        let portfolio = &funding.portfolio;
+        let facts = &task.universe.facts;
+        let issuer_of = |row: usize| {
+            facts[row]
+                .issuer
+                .clone()
+                .unwrap_or_else(|| "none".to_owned())
         };
-        let position = |row: usize| Position::new(task, row, weights[row]);
-        let issuer_of = |row: usize| task.universe.issuer_names[row].clone();
+        let has_issuers = facts.iter().any(|facts| facts.issuer.is_some());
         let maturity_of = |row: usize| task.plan.holdings[row].maturity_year();
-        let priced_in_money = |usage: &Usage| Usage {
-            shadow_price: usage.shadow_price * budget,
-            ..usage.clone()
-        };
+        let priced_in_money = |usage: &Usage| usage.clone().scaled(1.0, unit);
 
         Self {
-            verdict: funding.verdict.scaled(budget),
-            totals: evaluation.totals(),
-            positions: Roster::new(&task.universe.snapshot, position),
-            by_issuer: allocations(task, weights, issuer_of),
-            by_maturity: allocations(task, weights, maturity_of),
-            dates: dates(task, &evaluation),
+            goal: task.objective,
+            verdict: funding.verdict.scaled(unit),
+            totals: Totals::new(task, problem, funding),
+            positions: Roster::new(&task.universe.snapshot, |row| {
+                Position::new(task, row, portfolio)
+            }),
+            by_issuer: has_issuers.then(|| positions::allocations(task, portfolio, issuer_of)),
+            by_maturity: positions::allocations(task, portfolio, maturity_of),
+            dates: dates(task, problem, funding),
             linear_limits: funding.usage.iter().map(priced_in_money).collect(),
-            shortfalls: evaluation.shortfalls(),
-            was_tightening_on: task.should_tighten,
-            issuers: issuers(task, &evaluation),
-            trades: task.dealing.as_ref().map(|dealing| {
-                let book = TradedBonds { problem, budget };
-                Trades::new(dealing, &book, weights, |_| Instrument::Bond)
+            durations: measured.map(|measured| Durations::new(&measured, portfolio, unit)),
+            scenarios: None,
+            trades: task.mandates.dealing.as_ref().map(|dealing| {
+                let book = TradedBonds::new(problem, portfolio.budget, unit);
+                Trades::new(dealing, &book, &portfolio.weights, |_| Instrument::Bond)
             }),
         }
     }
+
+    /// The dates of the liabilities that fall due before any bond that is held has paid.
+    pub fn paid_from_starting_cash(&self) -> impl Iterator<Item = &Obligation> {
+        let early = self.dates.iter().take_while(|date| date.payments == 0.0);
+        early
+            .map(|date| &date.obligation)
+            .filter(|due| due.liability > 0.0)
+    }
 }
 
-impl Position {
-    fn new(task: &Task, row: usize, weight: f64) -> Self {
-        let Valued {
-            holding,
-            model_price,
-        } = &task.universe.bonds[row];
-        let amount = task.budget * weight;
+impl Totals {
+    fn new(task: &Task, problem: Solved, funding: &Funding) -> Self {
+        let portfolio = &funding.portfolio;
+        let cash = without_rounding(portfolio.cash);
+        let payments = task.plan.payments(&portfolio.weights);
         Self {
-            issuer: task.universe.issuer_names[row].clone(),
-            years: holding.bond.maturity(),
-            weight,
-            amount,
-            nominal: amount / holding.unit_price(),
-            units: amount / holding.price,
-            dirty_price: holding.price,
-            model_price: *model_price,
-            market_yield: holding.bond.yield_at(holding.price),
-            model_yield: holding.bond.yield_at(*model_price),
-            spread_to_model: holding.spread,
-            accrued: holding.bond.accrued,
+            objective: task.unit * funding.objective,
+            cash: task.unit * cash,
+            cash_weight: cash / portfolio.budget,
+            trading_cost: task.unit * problem.terms().mandate.trading_cost(&portfolio.weights),
+            later_payments: task.unit * payments[task.plan.dates.len()],
         }
     }
 }
 
-/// The groups come in the order of their first maturities. Those that are not held are left out.
-fn allocations<Group: PartialEq>(
-    task: &Task,
-    weights: &[f64],
-    group_of: impl Fn(usize) -> Group,
-) -> Vec<Allocation<Group>> {
-    let maturity = |row: usize| task.plan.holdings[row].bond.maturity();
-    let mut held: Vec<usize> = (0..weights.len())
-        .filter(|&row| weights[row] != 0.0)
-        .collect();
-    held.sort_by(|&one, &other| maturity(one).total_cmp(&maturity(other)));
-
-    let mut groups = Vec::new();
-    for group in held.iter().map(|&row| group_of(row)) {
-        if !groups.contains(&group) {
-            groups.push(group);
-        }
-    }
-    let allocation = |group: Group| {
-        let members = held.iter().filter(|&&row| group_of(row) == group);
-        let weight: f64 = members.map(|&row| weights[row]).sum();
-        Allocation {
-            group,
-            weight,
-            amount: weight * task.budget,
-        }
+fn dates(task: &Task, problem: Solved, funding: &Funding) -> Vec<Dated> {
+    let payments = task.plan.payments(&funding.portfolio.weights);
+    let balances = match problem {
+        Solved::Matching(matching) => matching.balances(&funding.portfolio),
+        Solved::Scenarios(_) => Vec::new(),
     };
-    groups.into_iter().map(allocation).collect()
-}
-
-fn dates(task: &Task, evaluation: &Evaluation) -> Vec<Dated> {
-    let obligations = task.schedule.obligations().iter().enumerate();
-    let dates = obligations.map(|(date, obligation)| Dated {
+    let dated = |(date, obligation): (usize, &Obligation)| Dated {
         day: task.days[date],
         obligation: obligation.clone(),
-        figures: evaluation.at_date(date),
-    });
-    dates.collect()
+        payments: task.unit * payments[date],
+        cash: balances
+            .get(date)
+            .map(|&cash| task.unit * without_rounding(cash)),
+        discount_factor: funding.discount_factors[date],
+        zero_rate: funding.zero_rate(date, obligation.time),
+    };
+    task.schedule
+        .obligations()
+        .iter()
+        .enumerate()
+        .map(dated)
+        .collect()
 }
 
-fn issuers(task: &Task, evaluation: &Evaluation) -> Vec<Issuer> {
-    let names = task.issuer_names.iter().enumerate();
-    let issuers = names.map(|(place, name)| Issuer {
-        name: name.clone(),
-        risk: evaluation.default_risk(place),
-    });
-    issuers.collect()
+fn without_rounding(cash: f64) -> f64 {
+    if cash.abs() < LEAST_CASH { 0.0 } else { cash }
 }

@@ -1,15 +1,15 @@
 //! The tables of what is held.
 
-use obligor_portfolio::fund::Totals;
 use obligor_report::{Report, Table, Unit};
 
-use crate::jobs::fund::answer::{Allocation, Answer, Position};
+use crate::jobs::fund::answer::{Allocation, Answer, Position, Totals};
 use crate::jobs::shared::roster::Roster;
 
 const MOST_POSITIONS_SHOWN: usize = 20;
 const MOST_GROUPS_SHOWN: usize = 12;
 
-const COLUMNS_SHOWN: [&str; 8] = [
+/// The summary adds the model's price, or with no model the yield.
+const COLUMNS_SHOWN: [&str; 7] = [
     "name",
     "issuer",
     "years",
@@ -17,13 +17,14 @@ const COLUMNS_SHOWN: [&str; 8] = [
     "amount",
     "weight",
     "dirty_price",
-    "model_price",
 ];
 
 pub fn add_positions(report: &mut Report, bonds: &Roster<Position>) {
     let size = |value: fn(&Position) -> f64| bonds.column_or(0.0, value);
     let figure = |value: fn(&Position) -> f64| bonds.column(value);
-    let rate = |value: fn(&Position) -> Option<f64>| bonds.column(value);
+    let optional = |value: fn(&Position) -> Option<f64>| bonds.column(value);
+    let is_modelled = bonds.figures().any(|bond| bond.on_model.is_some());
+    let has_haircuts = bonds.figures().any(|bond| bond.hazard.is_some());
     let table = bonds
         .table()
         .with("issuer", Unit::Text, bonds.column(|bond| &bond.issuer))
@@ -32,26 +33,47 @@ pub fn add_positions(report: &mut Report, bonds: &Roster<Position>) {
         .with("amount", Unit::Money, size(|bond| bond.amount))
         .with("weight", Unit::Percent, size(|bond| bond.weight))
         .with("dirty_price", Unit::Money, figure(|bond| bond.dirty_price))
-        .with("model_price", Unit::Money, figure(|bond| bond.model_price))
-        .with("yield", Unit::Percent, rate(|bond| bond.market_yield))
-        .with("model_yield", Unit::Percent, rate(|bond| bond.model_yield))
-        .with(
+        .with_if(
+            is_modelled,
+            "model_price",
+            Unit::Money,
+            optional(|bond| Some(bond.on_model?.price)),
+        )
+        .with("yield", Unit::Percent, optional(|bond| bond.market_yield))
+        .with_if(
+            is_modelled,
+            "model_yield",
+            Unit::Percent,
+            optional(|bond| bond.on_model?.model_yield),
+        )
+        .with_if(
+            is_modelled,
             "spread_to_model",
             Unit::BasisPoints,
-            figure(|bond| bond.spread_to_model),
+            optional(|bond| Some(bond.on_model?.spread)),
+        )
+        .with_if(
+            has_haircuts,
+            "hazard",
+            Unit::Percent,
+            optional(|bond| bond.hazard),
         )
         .with("accrued", Unit::Plain, figure(|bond| bond.accrued))
         .with("left_out", Unit::Text, bonds.reasons());
 
     let largest = table.ranked("weight", f64::abs);
-    report.view(table.top("Holdings", &largest, MOST_POSITIONS_SHOWN, &COLUMNS_SHOWN));
+    let last_shown = if is_modelled { "model_price" } else { "yield" };
+    let shown = [&COLUMNS_SHOWN[..], &[last_shown]].concat();
+    report.view(table.top("Holdings", &largest, MOST_POSITIONS_SHOWN, &shown));
     report.tables.push(table);
 }
 
 pub fn add_allocations(report: &mut Report, answer: &Answer) {
     let totals = &answer.totals;
-    let by_issuer = allocation_table("issuer", &answer.by_issuer, String::clone, totals);
-    report.show(by_issuer, MOST_GROUPS_SHOWN);
+    if let Some(allocations) = &answer.by_issuer {
+        let by_issuer = allocation_table("issuer", allocations, String::clone, totals);
+        report.show(by_issuer, MOST_GROUPS_SHOWN);
+    }
 
     let in_year = |year: &f64| format!("in year {year}");
     let by_maturity = allocation_table("maturity", &answer.by_maturity, in_year, totals);

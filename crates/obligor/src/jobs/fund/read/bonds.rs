@@ -60,17 +60,24 @@ impl Bonds {
                 .dirty_price
                 .and_then(|price| quote.bond.yield_at(price)),
         });
+        let listed: Vec<Listed> = listed.collect();
+        for (facts, listed) in snapshot.facts.iter_mut().zip(&listed) {
+            let duration = |rate: f64| listed.bond.duration_on(|time| -rate * time);
+            facts.duration = listed.market_yield.map(duration);
+        }
         Ok(Self {
-            listed: listed.collect(),
+            listed,
             snapshot,
             settlement: quotes.settlement,
         })
     }
 
-    /// Drops the rows for which `is_kept` is false, and says so.
-    pub fn leave_out(&mut self, reason: &str, is_kept: &[bool], notes: &mut Notes) -> Result<()> {
-        self.snapshot.leave_out(reason, |row| is_kept[row], notes)?;
-        retain(&mut self.listed, is_kept);
+    /// For when no model can price them.
+    pub fn leave_out_unpriced(&mut self, notes: &mut Notes) -> Result<()> {
+        let listed = &mut self.listed;
+        let is_priced = |row: usize| listed[row].dirty_price.is_some();
+        self.snapshot.leave_out("no price", is_priced, notes)?;
+        listed.retain(|bond| bond.dirty_price.is_some());
         Ok(())
     }
 }

@@ -1,74 +1,174 @@
 //! From the settings, tables and model file of `fund` to its problem.
 
 mod bonds;
+mod cash_rates;
+mod durations;
+mod haircuts;
+mod hazards;
+mod limits_by_date;
+mod mandates;
+mod market;
+mod model;
+mod moments;
+mod proxies;
+mod scenarios;
 mod timeline;
 mod universe;
 
 use std::time::Duration;
 
+use obligor_math::solver::Effort;
 use obligor_portfolio::fund::{
-    FreshDraws, Holding, Outcomes, Plan, Problem, Schedule, usual_tolerance,
+    Benchmark, Budget, Draws, EASY_TOLERANCE, FreshDraws, GapLimit, Likelihoods, Obligation, Plan,
+    Schedule, Terms, usual_tolerance,
 };
-use obligor_portfolio::limits::Mandate;
-use obligor_tables::{Date, Names};
+use obligor_tables::Date;
 
-use super::settings::Settings;
+use super::settings::{Objective, Settings};
 use crate::error::{Result, bad_input};
-use crate::input::bond_model::BondModel;
-use crate::input::dealing::Dealing;
-use crate::input::mandate::{DefaultBounds, Leverage, Limits};
+use crate::input::units::amounts::Whole;
 use crate::memory;
 use crate::run::{Files, Notes};
 use crate::settings::Setting;
+pub use durations::{Discounting, DurationRules};
+use mandates::Mandates;
+use market::Market;
+use model::Modelled;
+pub use proxies::{Basis, DefaultSource};
+pub use scenarios::Given;
 use timeline::Timeline;
 use universe::Universe;
 
-/// Beside each bond's value, a solved scenario keeps about so many numbers a date for the search.
+/// Beside each bond's price, a solved scenario keeps about so many numbers a date for the search.
 const EXTRA_NUMBERS_PER_SCENARIO: usize = 12;
-/// A fresh scenario keeps two accounts a date, each twice while they are sorted.
-const NUMBERS_PER_FRESH_SCENARIO: f64 = 4.0;
+/// A fresh scenario keeps two accounts a date, each twice while they are gathered.
+const NUMBERS_PER_FRESH_SCENARIO: usize = 4;
 
-/// All of the problem but its scenarios, how to solve it, and the names that go with its rows.
+/// All of the problem but its drawn scenarios, how to solve it, and the names that go with its rows.
 pub struct Task {
+    pub objective: Objective,
     pub plan: Plan,
     pub schedule: Schedule,
-    /// In money.
-    pub budget: f64,
-    pub mandate: Mandate,
+    /// The money in one unit: the budget, or if that is sought, about as much.
+    pub unit: f64,
+    pub mandates: Mandates,
     /// As a share of the budget.
     pub least_cash: f64,
-    /// How many scenarios it is solved on.
-    pub samples: usize,
-    pub seed: u64,
-    pub fresh_samples: usize,
-    pub should_tighten: bool,
+    pub durations: DurationRules,
+    /// `None` if there is neither a curve nor a model.
+    pub discounting: Option<Discounting>,
+    pub future: Future,
     pub tolerance: f64,
-    pub time_limit: Duration,
+    pub effort: Effort,
     pub universe: Universe,
-    /// In the order of the model's issuers.
-    pub issuer_names: Names,
     /// For each of the schedule's dates, its day, if it was given as one.
     pub days: Vec<Option<Date>>,
-    pub dealing: Option<Dealing>,
+}
+
+/// What the bonds will pay and be worth.
+pub enum Future {
+    /// They pay what is counted on.
+    Certain,
+    Drawn(Box<Sampling>),
+    Given(Given),
+}
+
+/// Which of those the settings ask for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Certain,
+    Drawn,
+    Given,
+}
+
+pub struct Sampling {
+    pub modelled: Modelled,
+    /// The scenarios that it is solved on.
+    pub draws: Draws,
+    pub fresh_samples: usize,
+    pub should_tighten: bool,
 }
 
 impl Task {
-    /// With the limits as the user stated them.
-    pub fn problem<'a>(&'a self, outcomes: &'a Outcomes<'a>) -> Problem<'a> {
-        Problem {
-            outcomes,
-            mandate: &self.mandate,
-            limits: self.schedule.limits(self.budget),
+    pub fn terms<'a>(&'a self, gaps: &'a [GapLimit]) -> Terms<'a> {
+        let given = Terms {
+            budget: Budget::Given,
+            mandate: &self.mandates.given,
             least_cash: self.least_cash,
-            tolerance: self.tolerance,
-            time_limit: self.time_limit,
+            gaps,
+        };
+        match self.objective {
+            Objective::Value => given,
+            Objective::Cost => Terms {
+                budget: Budget::AtLeast(0.0),
+                mandate: &self.mandates.sought,
+                ..given
+            },
+        }
+    }
+}
+
+impl Sampling {
+    pub fn fresh_draws(&self) -> FreshDraws<'_> {
+        FreshDraws {
+            dynamics: &self.modelled.dynamics,
+            draws: Draws {
+                count: self.fresh_samples,
+                ..self.draws
+            },
         }
     }
 
-    pub fn fresh_draws(&self) -> FreshDraws {
-        FreshDraws {
-            count: self.fresh_samples,
-            seed: self.seed,
+    fn new(modelled: Modelled, settings: &Settings, seed: &Setting<u64>) -> Self {
+        Self {
+            modelled,
+            draws: Draws {
+                count: settings.scenarios.samples.get(),
+                seed: seed.get(),
+            },
+            fresh_samples: settings.scenarios.fresh_samples.get(),
+            should_tighten: settings.scenarios.tighten.get(),
+        }
+    }
+
+    fn check_memory(&self, plan: &Plan, schedule: &Schedule) -> Result<()> {
+        let dates = plan.dates.len();
+        let valued_dates = 1
+            + (0..plan.horizon())
+                .filter(|&date| schedule.is_valued(date))
+                .count();
+        let per_scenario = valued_dates * plan.holdings.len() + dates * EXTRA_NUMBERS_PER_SCENARIO;
+        let solved = self.draws.count as f64 * per_scenario as f64;
+        let fresh = self.fresh_samples as f64 * (dates * NUMBERS_PER_FRESH_SCENARIO) as f64;
+        memory::check(
+            size_of::<f64>() as f64 * (solved + fresh),
+            "Give fewer --samples, --fresh-samples, bonds or dates",
+        )
+    }
+}
+
+impl Kind {
+    fn of(settings: &Settings) -> Self {
+        let needs_model = settings.objective.peek() == Objective::Value
+            || settings.model.is_some()
+            || settings.obligations.limit_shortfalls();
+        if settings.scenarios.given.is_some() {
+            Self::Given
+        } else if needs_model {
+            Self::Drawn
+        } else {
+            Self::Certain
+        }
+    }
+}
+
+impl Future {
+    fn usual_tolerance(&self, schedule: &Schedule, unit: f64) -> f64 {
+        let on = |likelihoods: &Likelihoods| usual_tolerance(&schedule.limits(unit), likelihoods);
+        match self {
+            Self::Certain => EASY_TOLERANCE,
+            Self::Drawn(sampling) => on(&Likelihoods::equal(sampling.draws.count)),
+            Self::Given(given) => on(&given.likelihoods),
         }
     }
 }
@@ -79,107 +179,96 @@ pub fn read(
     files: &mut Files,
     notes: &mut Notes,
 ) -> Result<Task> {
+    let kind = Kind::of(settings);
     let budget = budget(settings)?;
-    let mut file = model_file(settings, files)?;
-    let universe = Universe::read(settings, &mut file, files, notes)?;
-    file.model.correlation = correlation(&settings.scenarios.correlation, &file);
+    let Market {
+        universe,
+        curve,
+        modelled,
+    } = Market::read(settings, kind, files, notes)?;
 
-    let cash_rate = settings.cash_rate.get();
-    let timeline = Timeline::read(
-        &settings.obligations,
-        universe.settlement,
-        budget,
-        files,
-        notes,
-    )?;
+    let obligations = &settings.obligations;
+    let mut timeline = Timeline::read(obligations, universe.settlement, budget, files, notes)?;
+    if kind != Kind::Certain {
+        timeline.limit_shortfalls(obligations, budget, files, notes)?;
+    }
     let days = timeline.days();
-    let schedule = Schedule::new(timeline.into_obligations(), cash_rate);
-    let plan = Plan {
-        model: file.model,
-        probability: settings.scenarios.measure.get(),
-        holdings: universe.holdings(),
-        dates: schedule.times(),
-        cash_rate,
-    };
+    let obligations = timeline.into_obligations();
+    let horizon = obligations[obligations.len() - 1].time;
+    let unit = budget.map_or_else(|| size_of_need(&obligations), |budget| Ok(budget.value))?;
+    let cash_rates = cash_rates::read(settings, universe.settlement, horizon, files, notes)?;
+    let schedule = Schedule::new(obligations, &cash_rates);
+    let plan = Plan::new(universe.holdings.clone(), schedule.times(), cash_rates);
 
-    let limits = Limits {
-        amount: settings.limits.amount.with(Some(budget)),
-        ..settings.limits.clone()
+    let of_model = modelled
+        .as_ref()
+        .map(|known| Discounting::Model(known.dynamics.model.rates));
+    let future = match (modelled, &settings.scenarios.given) {
+        (Some(modelled), _) => {
+            let sampling = Sampling::new(modelled, settings, seed);
+            sampling.check_memory(&plan, &schedule)?;
+            Future::Drawn(Box::new(sampling))
+        }
+        (None, Some(file)) => {
+            Future::Given(scenarios::read(file, &universe, horizon, files, notes)?)
+        }
+        (None, None) => Future::Certain,
     };
-    let snapshot = &universe.snapshot;
-    let prices: Vec<f64> = plan.holdings.iter().map(Holding::unit_price).collect();
-    let mandate = limits.read_priced(snapshot, default_bounds(settings), &prices, files, notes)?;
-
-    let samples = settings.scenarios.samples.get();
-    let tolerance = usual_tolerance(&schedule.limits(budget), samples);
-    let task = Task {
+    Ok(Task {
+        objective: settings.objective.get(),
+        mandates: mandates::read(settings, &universe, unit, files, notes)?,
+        least_cash: settings.min_cash.get(),
+        durations: DurationRules::read(&settings.durations),
+        discounting: curve.map(Discounting::Given).or(of_model),
+        tolerance: settings
+            .tolerance
+            .or_assume(future.usual_tolerance(&schedule, unit)),
+        effort: Effort::Time(Duration::from_secs_f64(settings.time_limit.get())),
         plan,
         schedule,
-        budget,
-        mandate,
-        least_cash: settings.min_cash.get(),
-        samples,
-        seed: seed.get(),
-        fresh_samples: settings.scenarios.fresh_samples.get(),
-        should_tighten: settings.scenarios.tighten.get(),
-        tolerance: settings.tolerance.or_assume(tolerance),
-        time_limit: Duration::from_secs_f64(settings.time_limit.get()),
-        dealing: Dealing::read(&limits, &snapshot.table, notes)?,
+        unit,
+        future,
         universe,
-        issuer_names: file.issuers,
         days,
-    };
-    check_memory(&task)?;
-    Ok(task)
+    })
 }
 
-fn budget(settings: &Settings) -> Result<f64> {
+/// `None` if it is sought.
+fn budget(settings: &Settings) -> Result<Option<Whole>> {
+    if settings.objective.peek() == Objective::Cost {
+        if settings.limits.amount.is_given() {
+            return Err(bad_input(
+                "--objective cost finds the amount to invest. Leave --amount out.",
+            ));
+        }
+        return Ok(None);
+    }
     match (settings.budget.get(), settings.limits.amount.get()) {
         (Some(budget), Some(amount)) if budget != amount => Err(bad_input(
             "--budget and --amount mean the same here. Keep one.",
         )),
-        (Some(budget), _) | (None, Some(budget)) => Ok(budget),
-        (None, None) => Err(bad_input("Give the money to invest with --budget.")),
+        (Some(value), _) | (None, Some(value)) => Ok(Some(Whole {
+            name: "a budget",
+            value,
+        })),
+        (None, None) => Err(bad_input(
+            "Give the money to invest with --budget, or find the least with --objective cost.",
+        )),
     }
 }
 
-fn default_bounds(settings: &Settings) -> DefaultBounds {
-    let may_borrow = settings.min_cash.peek() < 0.0;
-    DefaultBounds {
-        leverage: if may_borrow {
-            Leverage::Possible
-        } else {
-            Leverage::Impossible
-        },
-        ..DefaultBounds::LONG_ONLY
+/// About how much money a sought budget will be.
+fn size_of_need(obligations: &[Obligation]) -> Result<f64> {
+    let mut size: f64 = obligations.iter().map(|due| due.liability.max(0.0)).sum();
+    for due in obligations {
+        if let Some(Benchmark::Amount(amount)) = due.benchmark {
+            size = size.max(amount);
+        }
     }
-}
-
-fn model_file(settings: &Settings, files: &mut Files) -> Result<BondModel> {
-    let Some(file) = &settings.model else {
+    if size == 0.0 {
         return Err(bad_input(
-            "Give --model. `obligor fit bonds` writes one, and `obligor example fund` shows one.",
+            "There is nothing to pay, so the least cost is zero. Give --liabilities.",
         ));
-    };
-    BondModel::read(file, files)
-}
-
-fn correlation(setting: &Setting<Option<f64>>, file: &BondModel) -> f64 {
-    if file.issuers.len() > 1 {
-        return setting.or_assume(file.model.correlation);
     }
-    // There is no pair of issuers, so the flag is accepted without a warning and does nothing.
-    setting.count_as_used();
-    0.0
-}
-
-fn check_memory(task: &Task) -> Result<()> {
-    let per_scenario = task.plan.holdings.len() + EXTRA_NUMBERS_PER_SCENARIO;
-    let solved = task.samples as f64 * per_scenario as f64;
-    let fresh = NUMBERS_PER_FRESH_SCENARIO * task.fresh_samples as f64;
-    let numbers = task.plan.dates.len() as f64 * (solved + fresh);
-    memory::check(
-        size_of::<f64>() as f64 * numbers,
-        "Give fewer --samples, --fresh-samples, bonds or dates",
-    )
+    Ok(size)
 }

@@ -1,38 +1,56 @@
 //! The settings of `fund`.
 
+mod obligations;
+mod scenarios;
+
 use std::path::PathBuf;
 
-use obligor_credit::term_structure::Probability;
-use obligor_portfolio::fund::Levels;
-use obligor_tables::{parse_date, parse_tenor};
+use obligor_portfolio::fund::{MAX_DURATION_GAP, MAX_KEY_RATE_GAP};
+use obligor_tables::parse_tenor;
 
-use crate::input::bonds::{Conventions, When};
-use crate::input::columns::LARGEST;
+use crate::input::bonds::Conventions;
+use crate::input::hazard_view::HazardView;
 use crate::input::mandate::Limits;
+use crate::input::related::Related;
+use crate::input::spread_risk::Volatilities;
 use crate::settings::values::{self, Choices, Parsed};
 use crate::settings::{Form, InputFile, Setting};
+pub use obligations::{LARGEST_RETURN, LONGEST_HORIZON, Obligations};
+pub use scenarios::Scenarios;
 
-/// No date may be more years away than this.
-pub const LONGEST_HORIZON: f64 = 100.0;
+/// What cash may earn.
+pub const LOWEST_CASH_RATE: f64 = -0.1;
+pub const HIGHEST_CASH_RATE: f64 = 0.5;
 
-const SCENARIOS: &str = "Scenarios";
-const SHORTFALL: &str = "Shortfall limits";
+const CREDIT: &str = "Credit without a fitted model";
+const DURATIONS: &str = "Durations";
 
-const MEASURES: Choices<Probability> = &[
-    ("real-world", Probability::RealWorld),
-    ("pricing", Probability::Pricing),
-];
+const OBJECTIVES: Choices<Objective> = &[("value", Objective::Value), ("cost", Objective::Cost)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    /// The highest expected final value of a given budget.
+    Value,
+    /// The least budget.
+    Cost,
+}
 
 #[derive(Clone, Debug)]
 pub struct Settings {
+    pub objective: Setting<Objective>,
     pub model: Option<InputFile>,
+    pub curve: Option<InputFile>,
     pub budget: Setting<Option<f64>>,
     pub cash_rate: Setting<f64>,
+    pub cash_rates: Option<InputFile>,
     pub scenarios: Scenarios,
     pub tolerance: Setting<Option<f64>>,
     pub time_limit: Setting<f64>,
     pub export_mps: Setting<Option<PathBuf>>,
     pub obligations: Obligations,
+    pub durations: Durations,
+    pub credit: Credit,
+    pub related: Related,
     pub conventions: Conventions,
     pub min_cash: Setting<f64>,
     pub limits: Limits,
@@ -41,9 +59,20 @@ pub struct Settings {
 impl Settings {
     pub fn declare(form: &mut Form) -> Self {
         Self {
+            objective: form
+                .flag("objective", "NAME")
+                .help("The highest expected final value of --budget, or the least cost")
+                .choice("value", OBJECTIVES),
             model: form
                 .flag("model", "FILE")
                 .help("The model of rates and issuers, as `fit bonds` writes it")
+                .input_file(),
+            curve: form
+                .flag("curve", "FILE")
+                .help(
+                    "Today's risk-free zero rates (tenor, rate), for present values and for \
+                     scenarios with no fitted model",
+                )
                 .input_file(),
             budget: form
                 .flag("budget", "AMOUNT")
@@ -52,7 +81,12 @@ impl Settings {
             cash_rate: form
                 .flag("cash-rate", "RATE")
                 .help("What cash earns, or costs when under zero, continuously compounded")
-                .default("0", values::within(-0.1, 0.5)),
+                .default("0", values::within(LOWEST_CASH_RATE, HIGHEST_CASH_RATE)),
+            cash_rates: form
+                .flag("cash-rates", "FILE")
+                .help("Instead: time or date, and the rate that cash earns up to then")
+                .conflicts_with(&["cash-rate"])
+                .input_file(),
             scenarios: Scenarios::declare(form),
             tolerance: form
                 .flag("tolerance", "NUMBER")
@@ -71,6 +105,9 @@ impl Settings {
                 .under("Output")
                 .output_path(),
             obligations: Obligations::declare(form),
+            durations: Durations::declare(form),
+            credit: Credit::declare(form),
+            related: Related::declare(form),
             conventions: Conventions::declare(form),
             min_cash: form
                 .flag("min-cash", "WEIGHT")
@@ -85,173 +122,72 @@ impl Settings {
     }
 }
 
-/// How the scenarios are drawn.
+/// What is known of the bonds' defaults where no model has been fitted to them.
 #[derive(Clone, Debug)]
-pub struct Scenarios {
-    pub fit_curve: Setting<bool>,
-    pub correlation: Setting<Option<f64>>,
-    pub measure: Setting<Probability>,
-    pub samples: Setting<usize>,
-    pub fresh_samples: Setting<usize>,
-    pub tighten: Setting<bool>,
+pub struct Credit {
+    pub ratings: Option<InputFile>,
+    pub recovery: Setting<f64>,
+    pub view: HazardView,
+    pub volatilities: Volatilities,
 }
 
-impl Scenarios {
+impl Credit {
     fn declare(form: &mut Form) -> Self {
         Self {
-            fit_curve: form
-                .switch("fit-curve")
-                .help("Make the rates' drift reproduce the prices of the table's riskless bonds")
-                .under(SCENARIOS)
-                .off_by_default(),
-            correlation: form
-                .flag("correlation", "SHARE")
-                .help("Between the drivers of any two issuers [default: the model's, or 0]")
-                .under(SCENARIOS)
-                .optional(values::share),
-            measure: form
-                .flag("measure", "NAME")
-                .help("The probabilities under which scenarios are drawn")
-                .under(SCENARIOS)
-                .choice("real-world", MEASURES),
-            samples: form
-                .flag("samples", "COUNT")
-                .help("The scenarios to optimise on")
-                .under(SCENARIOS)
-                .default("1000", values::count(10, 1_000_000)),
-            fresh_samples: form
-                .flag("fresh-samples", "COUNT")
-                .help("The fresh scenarios on which the limits are checked")
-                .under(SCENARIOS)
-                .default("50000", values::count(100, 10_000_000)),
-            tighten: form
-                .switch("tighten")
-                .help("Tighten the shortfall limits until fresh scenarios meet them")
-                .under(SCENARIOS)
-                .off_by_default(),
+            ratings: form
+                .flag("ratings", "FILE")
+                .help("Cumulative default rates by rating, for bonds that have no hazard")
+                .under(CREDIT)
+                .input_file(),
+            recovery: form
+                .flag("recovery", "SHARE")
+                .help("What is recovered on default, where the table has no recovery")
+                .under(CREDIT)
+                .default("40%", values::below_one),
+            view: HazardView::declare(form, CREDIT),
+            volatilities: Volatilities::declare(form),
         }
     }
 }
 
-/// The dates, what must be paid at each, and how far the portfolio may fall short.
+/// How the assets' interest-rate risk is compared with the liabilities'.
 #[derive(Clone, Debug)]
-pub struct Obligations {
-    pub horizon: Setting<Option<When>>,
-    pub liabilities: Option<InputFile>,
-    pub benchmark: Setting<Option<f64>>,
-    pub on_value: MomentLimits,
-    pub on_cash: MomentLimits,
-    pub limits_by_date: Option<InputFile>,
+pub struct Durations {
+    pub key_rates: Setting<Vec<f64>>,
+    pub most_gap: Setting<Option<f64>>,
+    pub most_key_rate_gap: Setting<Option<f64>>,
 }
 
-impl Obligations {
+impl Durations {
     fn declare(form: &mut Form) -> Self {
         Self {
-            horizon: form
-                .flag("horizon", "WHEN")
+            key_rates: form
+                .flag("key-rates", "LIST")
+                .help("The tenors of the key-rate durations, in years [default: 2,5,10,20,30]")
+                .under(DURATIONS)
+                .comma_separated()
+                .repeated(key_rate),
+            most_gap: form
+                .flag(MAX_DURATION_GAP, "YEARS")
                 .help(
-                    "When the final value is measured, in years or as a date [default: the last \
-                     liability]",
+                    "How far the assets' loss on a rise in rates may be from the liabilities', \
+                     over the liabilities' present value",
                 )
-                .optional(when),
-            liabilities: form
-                .flag("liabilities", "FILE")
-                .help("What must be paid: time or date, and amount")
-                .input_file(),
-            benchmark: form
-                .flag("benchmark", "AMOUNT")
-                .help(
-                    "The value, before liabilities, below which there is a shortfall [default: \
-                     the budget]",
-                )
-                .under(SHORTFALL)
-                .optional(values::amount(values::positive)),
-            on_value: MomentLimits::declare_on_value(form),
-            on_cash: MomentLimits::declare_on_cash(form),
-            limits_by_date: form
-                .flag("shortfall-limits", "FILE")
-                .help(
-                    "Limits by date: time or date, benchmark, and columns named as these flags, \
-                     which they override",
-                )
-                .under(SHORTFALL)
-                .input_file(),
+                .under(DURATIONS)
+                .optional(values::within(0.0, LONGEST_HORIZON)),
+            most_key_rate_gap: form
+                .flag(MAX_KEY_RATE_GAP, "YEARS")
+                .help("The same at each key rate")
+                .under(DURATIONS)
+                .optional(values::within(0.0, LONGEST_HORIZON)),
         }
     }
 }
 
-/// The limits on the three lower partial moments of one account.
-#[derive(Clone, Debug)]
-pub struct MomentLimits {
-    pub probability: Setting<Option<f64>>,
-    pub mean: Setting<Option<f64>>,
-    pub mean_square: Setting<Option<f64>>,
-}
-
-impl MomentLimits {
-    fn declare_on_value(form: &mut Form) -> Self {
-        Self {
-            probability: form
-                .flag("max-shortfall-probability", "SHARE")
-                .help(
-                    "The greatest chance of value under the benchmark, at each liability's date \
-                     and the horizon",
-                )
-                .under(SHORTFALL)
-                .optional(values::share),
-            mean: form
-                .flag("max-shortfall-lpm1", "AMOUNT")
-                .help("The greatest mean amount under the benchmark")
-                .under(SHORTFALL)
-                .optional(values::amount(values::within(0.0, LARGEST))),
-            mean_square: form
-                .flag("max-shortfall-lpm2", "AMOUNT")
-                .help("The greatest mean square of that amount")
-                .under(SHORTFALL)
-                .optional(values::amount(values::within(0.0, LARGEST))),
-        }
-    }
-
-    fn declare_on_cash(form: &mut Form) -> Self {
-        Self {
-            probability: form
-                .flag("max-miss-probability", "SHARE")
-                .help(
-                    "The greatest chance of cash under zero [default: 1%, with liabilities and \
-                     no other limit on cash]",
-                )
-                .under(SHORTFALL)
-                .optional(values::share),
-            mean: form
-                .flag("max-miss-lpm1", "AMOUNT")
-                .help("The greatest mean amount of cash under zero")
-                .under(SHORTFALL)
-                .optional(values::amount(values::within(0.0, LARGEST))),
-            mean_square: form
-                .flag("max-miss-lpm2", "AMOUNT")
-                .help("The greatest mean square of that amount")
-                .under(SHORTFALL)
-                .optional(values::amount(values::within(0.0, LARGEST))),
-        }
-    }
-
-    /// All three, which from now on count as used.
-    pub fn get(&self) -> Levels {
-        [
-            self.probability.get(),
-            self.mean.get(),
-            self.mean_square.get(),
-        ]
-    }
-}
-
-/// A date, a tenor such as `18M`, or a number of years.
-fn when(text: &str) -> Parsed<When> {
-    if let Some(date) = parse_date(text) {
-        return Ok(When::Date(date));
-    }
+/// Years, or a tenor such as `6M`.
+fn key_rate(text: &str) -> Parsed<f64> {
     match parse_tenor(text) {
-        Some(years) => Ok(When::Years(years)),
-        None => values::within(0.0, LONGEST_HORIZON)(text).map(When::Years),
+        Some(years) => Ok(years),
+        None => values::within(0.0, LONGEST_HORIZON)(text),
     }
 }

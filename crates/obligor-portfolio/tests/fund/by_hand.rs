@@ -1,25 +1,23 @@
-//! The schedule, valuation, diagnosis, tightening and figures of `fund`, on one riskless bond.
-
-use std::time::Duration;
+//! The schedule, valuation, diagnosis, tightening and figures, on one riskless bond.
 
 use obligor_credit::bond::{Bond, Maturity};
 use obligor_credit::nelson_siegel::ZeroCurve;
-use obligor_credit::term_structure::{Drift, Model, Probability, Process, Rates};
+use obligor_credit::term_structure::{Model, Probability, Process, RateLaw, Rates};
 use obligor_portfolio::fund::{
-    Account, Confirmation, Diagnosis, Evaluation, FreshDraws, Funding, Obligation, Outcomes, Plan,
-    Problem, Schedule, Search, Valuation, Valued,
+    Account, Benchmark, CashRates, Confirmation, Diagnosis, Draws, Dynamics, Evaluation,
+    FreshDraws, Funding, LeastBudget, Levels, Obligation, Outcomes, Plan, Schedule, Valuation,
+    Valued,
 };
 use obligor_portfolio::limits::Mandate;
 
-const DRAWS: FreshDraws = FreshDraws {
-    count: 20_000,
-    seed: 1,
-};
+use crate::problems::{assert_near, problem, solve};
 
 /// Rates are at 3% for every term today.
 fn flat_model() -> Model {
     let rates = Rates {
-        drift: Drift::Fitted(ZeroCurve([0.03, 0.0, 0.0, 1.0, 0.0, 1.0])),
+        law: RateLaw::Gaussian,
+        drift: 0.0,
+        curve: Some(ZeroCurve([0.03, 0.0, 0.0, 1.0, 0.0, 1.0])),
         process: Process {
             reversion: 0.2,
             volatility: 0.02,
@@ -27,11 +25,7 @@ fn flat_model() -> Model {
             initial: 0.0,
         },
     };
-    Model {
-        rates,
-        issuers: Vec::new(),
-        correlation: 0.0,
-    }
+    Model::independent(rates, Vec::new())
 }
 
 fn zero_coupon(years: f64, dirty_price: Option<f64>) -> Valued {
@@ -41,15 +35,27 @@ fn zero_coupon(years: f64, dirty_price: Option<f64>) -> Valued {
     valuation.value(bond, None, dirty_price).unwrap()
 }
 
-/// Cash earns nothing.
-fn plan(bond: Valued, schedule: &Schedule) -> Plan {
-    Plan {
+fn dynamics() -> Dynamics {
+    Dynamics {
         model: flat_model(),
         probability: Probability::RealWorld,
-        holdings: vec![bond.holding],
-        dates: schedule.times(),
-        cash_rate: 0.0,
     }
+}
+
+/// Cash earns nothing.
+fn plan(bond: Valued, schedule: &Schedule) -> Plan {
+    Plan::new(
+        vec![bond.holding],
+        schedule.times(),
+        CashRates::constant(0.0),
+    )
+}
+
+/// With a limit of one order alone.
+fn levels(order: usize, level: f64) -> Levels {
+    let mut levels = Levels::default();
+    levels[order] = Some(level);
+    levels
 }
 
 /// A liability that must be met in every scenario.
@@ -58,48 +64,31 @@ fn due(time: f64, liability: f64) -> Obligation {
         label: format!("year {time}"),
         time,
         liability,
-        cash_levels: [Some(0.0), None, None],
+        cash_levels: levels(0, 0.0),
         ..Obligation::default()
     }
 }
 
-fn problem<'a>(
-    outcomes: &'a Outcomes,
-    mandate: &'a Mandate,
-    schedule: &Schedule,
-    budget: f64,
-) -> Problem<'a> {
-    Problem {
-        outcomes,
-        mandate,
-        limits: schedule.limits(budget),
-        least_cash: 0.0,
-        tolerance: 0.0,
-        time_limit: Duration::MAX,
-    }
+fn draw(plan: &Plan, count: usize) -> Outcomes<'_> {
+    Outcomes::drawn(plan, &dynamics(), Draws { count, seed: 1 }, |_| true)
 }
 
-fn solve(problem: &Problem) -> Funding {
-    match problem.solve().unwrap() {
-        Search::Found(funding) => funding,
-        Search::Impossible => panic!("the limits can be met"),
-    }
-}
-
-#[track_caller]
-fn assert_near(found: f64, expected: f64) {
-    let is_near = (found - expected).abs() <= 1e-7 * expected.abs().max(1.0);
-    assert!(is_near, "{found} against {expected}");
+fn fresh(dynamics: &Dynamics) -> FreshDraws<'_> {
+    let draws = Draws {
+        count: 20_000,
+        seed: 1,
+    };
+    FreshDraws { dynamics, draws }
 }
 
 #[test]
 fn liabilities_are_summed_with_interest_and_limits_are_scaled_to_the_budget() {
     let last = Obligation {
-        benchmark: Some(900.0),
-        value_levels: [None, None, Some(400.0)],
+        benchmark: Some(Benchmark::Amount(900.0)),
+        value_levels: levels(2, 400.0),
         ..due(3.0, 200.0)
     };
-    let schedule = Schedule::new(vec![due(1.0, 100.0), last], 0.05);
+    let schedule = Schedule::new(vec![due(1.0, 100.0), last], &CashRates::constant(0.05));
     let owed = 100.0 * 0.1f64.exp() + 200.0;
     assert_near(schedule.owed(1), owed);
 
@@ -130,46 +119,56 @@ fn a_bond_keeps_the_spread_between_its_yield_and_the_models() {
 fn an_impossible_schedule_has_a_first_date_and_a_least_budget() {
     // The first liability takes 300 of cash. The other two take 0.8 × 1001 = 800.8 of the bond.
     let dues = vec![due(0.5, 300.0), due(1.0, 901.0), due(2.0, 100.0)];
-    let schedule = Schedule::new(dues, 0.0);
+    let schedule = Schedule::new(dues, &CashRates::constant(0.0));
     let plan = plan(zero_coupon(1.0, Some(80.0)), &schedule);
-    let outcomes = Outcomes::new(&plan, 10, 1);
+    let outcomes = draw(&plan, 10);
     let mandate = Mandate::boxed(1, 0.0, 1.0);
 
-    let problem = problem(&outcomes, &mandate, &schedule, 500.0);
-    let diagnosis = Diagnosis::of(&problem, &schedule, 500.0);
+    let problem = problem(&outcomes, &mandate, schedule.limits(500.0));
+    let diagnosis = Diagnosis::of(&problem);
     assert_eq!(diagnosis.date, 1);
     assert!(diagnosis.liabilities_fail && diagnosis.is_certain);
     assert_eq!(diagnosis.limit_names, ["max-miss-probability at year 1"]);
-    assert_eq!(diagnosis.least_budget, Some(1101.0));
+    let uncapped = Mandate::boxed(1, 0.0, f64::INFINITY);
+    let LeastBudget::Is(budgets) = LeastBudget::of(&problem, &uncapped) else {
+        panic!("a larger budget will do");
+    };
+    assert_near(500.0 * budgets, 1100.8);
 }
 
 #[test]
 fn the_figures_of_a_matched_schedule_are_those_by_hand() {
     // 300 stays in cash for the first liability, and 700 grows to 875.
-    let schedule = Schedule::new(vec![due(0.5, 300.0), due(2.0, 500.0)], 0.0);
+    let schedule = Schedule::new(
+        vec![due(0.5, 300.0), due(2.0, 500.0)],
+        &CashRates::constant(0.0),
+    );
     let plan = plan(zero_coupon(2.0, Some(80.0)), &schedule);
-    let outcomes = Outcomes::new(&plan, 10, 1);
+    let outcomes = draw(&plan, 10);
     let mandate = Mandate::boxed(1, 0.0, 1.0);
-    let problem = problem(&outcomes, &mandate, &schedule, 1000.0);
-    let funding = solve(&problem);
+    let problem = problem(&outcomes, &mandate, schedule.limits(1000.0));
+    let funding = solve(&problem).unwrap();
     let evaluation = Evaluation {
         problem: &problem,
         schedule: &schedule,
-        budget: 1000.0,
+        unit: 1000.0,
         funding: &funding,
-        check: &DRAWS.last_check(&plan, &funding.weights),
+        check: &fresh(&dynamics()).last_check(&plan, &funding.portfolio),
     };
 
-    let totals = evaluation.totals();
-    assert_near(totals.cash, 300.0);
-    assert_near(totals.fresh_objective, 1175.0);
-    assert_near(totals.expected_return, 1.175f64.ln() / 2.0);
+    let value = evaluation.final_value();
+    assert_near(funding.portfolio.cash, 0.3);
+    assert_near(value.fresh.unwrap().mean, 1175.0);
+    assert_near(value.expected_return, 1.175f64.ln() / 2.0);
 
     let horizon = evaluation.at_date(1);
     assert_near(horizon.mean_cash, 375.0);
     assert_near(horizon.value_at_1_percent, 1175.0);
     assert_eq!(horizon.miss_probability, 0.0);
-    assert_eq!(evaluation.shortfalls()[0].confirmation, Confirmation::Met);
+    assert_eq!(
+        evaluation.shortfalls()[0].confirmation,
+        Some(Confirmation::Met)
+    );
 }
 
 #[test]
@@ -177,25 +176,25 @@ fn tightening_mends_a_limit_that_was_fitted_to_few_scenarios() {
     // The worst of 20 scenarios is near the 5% quantile, far from the 0.2% that is asked.
     let floor = Obligation {
         time: 1.0,
-        benchmark: Some(990.0),
-        value_levels: [Some(0.002), None, None],
+        benchmark: Some(Benchmark::Amount(990.0)),
+        value_levels: levels(0, 0.002),
         ..Obligation::default()
     };
-    let schedule = Schedule::new(vec![floor], 0.0);
+    let schedule = Schedule::new(vec![floor], &CashRates::constant(0.0));
     let plan = plan(zero_coupon(10.0, None), &schedule);
-    let outcomes = Outcomes::new(&plan, 20, 1);
+    let outcomes = draw(&plan, 20);
     let mandate = Mandate::boxed(1, 0.0, 1.0);
-    let problem = problem(&outcomes, &mandate, &schedule, 1000.0);
+    let problem = problem(&outcomes, &mandate, schedule.limits(1000.0));
     let confirmation = |funding: &Funding| {
-        let check = DRAWS.last_check(&plan, &funding.weights);
+        let check = fresh(&dynamics()).last_check(&plan, &funding.portfolio);
         check.moment(&problem.limits[0]).against(0.002)
     };
 
-    let first = solve(&problem);
+    let first = solve(&problem).unwrap();
     assert_eq!(confirmation(&first), Confirmation::Breached);
 
-    let tightened = problem.tighten(first.clone(), DRAWS);
+    let tightened = problem.tighten(first.clone(), fresh(&dynamics()));
     assert!(tightened.rounds > 0 && !tightened.has_stalled);
-    assert!(tightened.funding.weights[0] < first.weights[0]);
+    assert!(tightened.funding.portfolio.weights[0] < first.portfolio.weights[0]);
     assert_ne!(confirmation(&tightened.funding), Confirmation::Breached);
 }

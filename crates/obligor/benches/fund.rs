@@ -1,19 +1,15 @@
-//! `cargo bench --bench fund`: the paper's example 4 against a plain big-M programme, a large
-//! problem, and a fit.
+//! `cargo bench --bench fund`: the paper's example 4, a problem of many scenarios, and a fit.
+//! `benchmarks/fund.py` has the comparisons with HiGHS.
 
-#[path = "../common/mod.rs"]
 mod common;
-mod mps;
 
 use std::fmt::Write;
-use std::time::Duration;
 
 use common::{peak_memory, timed};
-use microlp::SolveOptions;
 use obligor::Job;
 use obligor_credit::term_structure::estimate::{COUPLING, Day, Observations};
 use obligor_credit::term_structure::{
-    Drift, Issuer, Model, Paths, Probability, Process, Rates, Simulator,
+    Issuer, Model, Paths, Probability, Process, Rates, Simulator,
 };
 use obligor_math::random::Stream;
 
@@ -21,13 +17,8 @@ const EXAMPLES: &str = concat!(
     env!("CARGO_MANIFEST_DIR"),
     "/../../examples/bonds-under-credit-risk"
 );
-/// The general solver may take this many times as long as we do.
-const PATIENCE: f64 = 20.0;
-/// The relative gap at which the general solver may stop.
-const GENERAL_GAP: f64 = 1e-3;
 
-/// Returns the seconds taken.
-fn solve(label: &str, job: &Job) -> f64 {
+fn solve(label: &str, job: &Job) {
     peak_memory();
     let run = timed(|| job.run().unwrap());
     println!(
@@ -37,40 +28,11 @@ fn solve(label: &str, job: &Job) -> f64 {
         run.result.objective().unwrap(),
         run.result.gap().unwrap()
     );
-    run.seconds
-}
-
-fn solve_as_big_m(job: Job, our_seconds: f64) {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("plain.mps");
-    job.set("export-mps", path.display()).run().unwrap();
-    let text = std::fs::read_to_string(path).unwrap();
-    let problem = mps::Programme::read(&text).for_microlp();
-
-    let time_limit = PATIENCE * our_seconds;
-    let mut options = SolveOptions::default();
-    options.time_limit = Some(Duration::from_secs_f64(time_limit));
-    options.mip_gap = GENERAL_GAP;
-    let run = timed(|| problem.solve_with(options));
-    assert!(run.result.is_ok(), "{:?}", run.result);
-
-    let ending = if run.seconds >= time_limit {
-        ", unfinished"
-    } else {
-        ""
-    };
-    println!(
-        "the same as big-M in microlp, given {PATIENCE} times as long: {:.1} s{ending}",
-        run.seconds
-    );
 }
 
 fn example_4() {
     let job = Job::new("fund").set("table", format!("{EXAMPLES}/example-4.toml"));
     solve("example 4", &job);
-    let job = job.set("samples", 2000);
-    let seconds = solve("example 4, 2,000 scenarios", &job);
-    solve_as_big_m(job, seconds);
 }
 
 fn large_problem() {
@@ -111,15 +73,12 @@ fn model_of_one_issuer() -> Model {
         uncertainty: process(0.25, 0.05, 0.03),
         recovery: 0.5,
         boundary: None,
+        proxy: None,
     };
-    Model {
-        rates: Rates {
-            drift: Drift::Constant(0.01),
-            process: process(0.2, 0.01, 0.04),
-        },
-        issuers: vec![issuer],
-        correlation: 0.0,
-    }
+    Model::independent(
+        Rates::gaussian(0.01, process(0.2, 0.01, 0.04)),
+        vec![issuer],
+    )
 }
 
 /// The first issuer's zero spreads on one path, with two basis points of noise.

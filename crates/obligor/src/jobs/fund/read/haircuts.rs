@@ -1,0 +1,70 @@
+//! The share of each bond's payments that cash matching counts on.
+
+use obligor_credit::bond::ZeroCurve;
+use obligor_credit::quotes::implied_hazard;
+
+use super::bonds::{Bonds, Listed};
+use super::hazards::Hazards;
+use crate::error::{Result, bad_input};
+use crate::jobs::fund::settings::Credit;
+use crate::run::{Files, Notes};
+
+const ALL_CERTAIN: &str = "Every payment was counted as certain, so the riskiest bonds look the \
+    cheapest. For haircuts, give a column `hazard`, --ratings, or --curve with --hazard-rule.";
+
+#[derive(Clone, Copy)]
+pub struct Haircut {
+    /// A year.
+    pub hazard: f64,
+    pub recovery: f64,
+}
+
+/// By row: from its own hazard, or else its rating, or else, if the user has given a view of
+/// spreads, its spread over the curve.
+pub fn read(
+    bonds: &Bonds,
+    credit: &Credit,
+    curve: Option<&ZeroCurve>,
+    files: &mut Files,
+    notes: &mut Notes,
+) -> Result<Vec<Option<Haircut>>> {
+    if credit.view.is_typed() && curve.is_none() {
+        return Err(bad_input(
+            "--hazard-rule and --hazard-ratio work on spreads. Give the risk-free rates with --curve.",
+        ));
+    }
+    let curve = curve.filter(|_| credit.view.is_typed());
+    let hazards = Hazards::read(&bonds.snapshot.table, credit, files, notes)?;
+    let haircut = |(row, listed): (usize, &Listed)| {
+        let recovery = || hazards.recoveries[row].unwrap_or_else(|| credit.recovery.get());
+        let implied = || {
+            let curve = curve.filter(|_| recovery() < 1.0)?;
+            let log_discount = |time: f64| curve.log_discount(time);
+            let spread = listed.bond.spread_over(log_discount, listed.dirty_price?)?;
+            Some(
+                credit
+                    .view
+                    .get()
+                    .real_hazard(implied_hazard(spread, recovery())),
+            )
+        };
+        Some(Haircut {
+            hazard: hazards.stated[row]
+                .or(hazards.rated[row])
+                .or_else(implied)?,
+            recovery: recovery(),
+        })
+    };
+    let haircuts: Vec<Option<Haircut>> = bonds.listed.iter().enumerate().map(haircut).collect();
+
+    if haircuts.iter().all(Option::is_none) {
+        notes.note(ALL_CERTAIN);
+    } else {
+        let certain = (0..haircuts.len()).filter(|&row| haircuts[row].is_none());
+        notes.warn_names(
+            "With no hazard, so counted as certain beside bonds that have a haircut",
+            certain.map(|row| &bonds.snapshot.names[row]),
+        );
+    }
+    Ok(haircuts)
+}

@@ -1,0 +1,53 @@
+//! What the table and --ratings say of each bond's default, for want of a fitted model.
+
+use obligor_credit::quotes::FIVE_YEARS;
+use obligor_tables::{Field, Table};
+
+use crate::error::Result;
+use crate::input::columns::{LGD, Numbers, RECOVERY};
+use crate::input::ratings;
+use crate::input::units::default_rates;
+use crate::jobs::fund::settings::Credit;
+use crate::run::{Files, Notes};
+
+const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
+
+/// Lists are by row.
+pub struct Hazards {
+    /// From the column, a year.
+    pub stated: Vec<Option<f64>>,
+    /// From the row's rating.
+    pub rated: Vec<Option<f64>>,
+    /// From `recovery`, or else `lgd`.
+    pub recoveries: Vec<Option<f64>>,
+}
+
+impl Hazards {
+    pub fn read(
+        table: &Table,
+        credit: &Credit,
+        files: &mut Files,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let stated = default_rates::hazards(table, HAZARD)?.values;
+        let rated = match &credit.ratings {
+            Some(file) if stated.contains(&None) => {
+                ratings::hazards(table, file, FIVE_YEARS, files, notes)?
+            }
+            _ => vec![None; table.len()],
+        };
+        Ok(Self {
+            stated,
+            rated,
+            recoveries: recoveries(table)?,
+        })
+    }
+}
+
+fn recoveries(table: &Table) -> Result<Vec<Option<f64>>> {
+    if let Some(column) = table.find(RECOVERY)? {
+        return Ok(Numbers::shares(table, RECOVERY.name(), Some(column))?.values);
+    }
+    let losses = Numbers::shares(table, LGD.name(), table.find(LGD)?)?.values;
+    Ok(losses.into_iter().map(|loss| Some(1.0 - loss?)).collect())
+}
