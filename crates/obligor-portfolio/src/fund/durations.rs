@@ -76,6 +76,8 @@ pub struct RateRisk {
     pub liabilities: RateExposure,
     /// Per unit spent.
     bonds: Vec<RateExposure>,
+    /// Of one unit at each liability's date.
+    dates: Vec<RateExposure>,
 }
 
 /// Two durations and their gap, in years.
@@ -96,6 +98,8 @@ pub struct GapLimit {
     /// In years.
     most: f64,
     gaps: Vec<Gap>,
+    /// By date, what a unit more of liability adds to their present value, as a share of it.
+    value_by_date: Vec<f64>,
 }
 
 /// by_bond · weights − of_liabilities.
@@ -103,6 +107,15 @@ pub struct GapLimit {
 struct Gap {
     by_bond: Vec<f64>,
     of_liabilities: f64,
+    /// By date, the loss of a unit of liability, over the liabilities' present value.
+    by_date: Vec<f64>,
+}
+
+/// One cap of such a limit in a programme.
+pub(super) struct GapRow {
+    pub row: usize,
+    /// By date, how far a unit more of liability eases it while it binds.
+    pub easing_by_date: Vec<f64>,
 }
 
 impl RateRisk {
@@ -116,10 +129,19 @@ impl RateRisk {
     ) -> Option<Self> {
         let of_bond =
             |holding: &Holding| RateExposure::of(holding.flows(), log_discount, key_rates);
+        let of_date = |due: &CashFlow| {
+            let unit = CashFlow {
+                amount: 1.0,
+                ..*due
+            };
+            RateExposure::of([unit].into_iter(), log_discount, key_rates)
+        };
+        let dates = liabilities.iter().map(of_date).collect();
         let liabilities = RateExposure::of(liabilities.iter().copied(), log_discount, key_rates);
         (liabilities.present_value > 0.0).then(|| Self {
             key_rates: key_rates.to_vec(),
             liabilities,
+            dates,
             bonds: holdings.iter().map(of_bond).collect(),
         })
     }
@@ -153,20 +175,27 @@ impl RateRisk {
 
     /// On the gap under a parallel rise.
     pub fn duration_limit(&self, most: f64) -> GapLimit {
-        GapLimit {
-            name: MAX_DURATION_GAP,
+        self.limit(
+            MAX_DURATION_GAP,
             most,
-            gaps: vec![self.gap(RateExposure::total_loss)],
-        }
+            vec![self.gap(RateExposure::total_loss)],
+        )
     }
 
     /// On the gap at each key rate.
     pub fn key_rate_limit(&self, most: f64) -> GapLimit {
         let at_key = |key: usize| self.gap(|exposure| exposure.losses[key]);
+        let gaps = (0..self.key_rates.len()).map(at_key).collect();
+        self.limit(MAX_KEY_RATE_GAP, most, gaps)
+    }
+
+    fn limit(&self, name: &'static str, most: f64, gaps: Vec<Gap>) -> GapLimit {
+        let share = |date: &RateExposure| date.present_value / self.liabilities.present_value;
         GapLimit {
-            name: MAX_KEY_RATE_GAP,
+            name,
             most,
-            gaps: (0..self.key_rates.len()).map(at_key).collect(),
+            gaps,
+            value_by_date: self.dates.iter().map(share).collect(),
         }
     }
 
@@ -175,21 +204,34 @@ impl RateRisk {
         Gap {
             by_bond: self.bonds.iter().map(in_years).collect(),
             of_liabilities: in_years(&self.liabilities),
+            by_date: self.dates.iter().map(in_years).collect(),
         }
     }
 }
 
 impl GapLimit {
     /// A cap on each gap and on its negative. They are reported as one limit, on the widest.
-    pub(super) fn add_to(&self, layout: &mut Layout) {
+    pub(super) fn add_to(&self, layout: &mut Layout) -> Vec<GapRow> {
+        let mut rows = Vec::new();
         for gap in &self.gaps {
             for sign in [1.0, -1.0] {
                 let terms = gap.by_bond.iter().map(|years| sign * years).enumerate();
                 let entries = layout.pieces.entries(terms).collect();
                 let constant = -sign * gap.of_liabilities;
+                let easing = |(loss, value): (&f64, &f64)| sign * loss + self.most * value;
+                rows.push(GapRow {
+                    row: layout.programme.rows.len(),
+                    easing_by_date: gap
+                        .by_date
+                        .iter()
+                        .zip(&self.value_by_date)
+                        .map(easing)
+                        .collect(),
+                });
                 layout.require(self.name, Side::AtMost, self.most, constant, entries);
             }
         }
+        rows
     }
 
     pub(super) fn check(&self, weights: &[f64]) -> LimitCheck {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use obligor_math::solver::{HalfSpace, Proof, RowSide, Variable};
-use obligor_math::vector::largest;
+use obligor_math::vector::{add_scaled, largest};
 
 use super::terms::{LARGEST_WEIGHT, Portfolio, Purchases, Terms};
 use crate::limits::{Prices, Usage};
@@ -74,17 +74,34 @@ impl Purchases<'_> {
         terms.portfolio(weights, values[self.budget_column()])
     }
 
+    /// By row of the layout: positive where a cap binds, and negative where a floor does.
+    pub fn multipliers(&self, vertex: &Vertex, proof: &Proof) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.layout.programme.rows.len()];
+        for (space, &price) in vertex.active.iter().zip(&proof.prices) {
+            if let Origin::Row(RowSide { row, sign }) = space.label {
+                multipliers[row] += sign * price;
+            }
+        }
+        multipliers
+    }
+
+    /// By date, what one more unit of liability costs, from what its cash does. It also moves the
+    /// durations that the assets must match.
+    pub fn liability_prices(&self, mut of_cash: Vec<f64>, multipliers: &[f64]) -> Vec<f64> {
+        for gap in &self.gap_rows {
+            add_scaled(&mut of_cash, -multipliers[gap.row], &gap.easing_by_date);
+        }
+        of_cash
+    }
+
     /// How much of each linear limit is used at an optimal vertex, and its price.
     pub fn usage(&self, portfolio: &Portfolio, vertex: &Vertex, proof: &Proof) -> Vec<Usage> {
         let mut programme = self.layout.programme.clone();
-        let mut multipliers = vec![0.0; programme.rows.len()];
+        let mut multipliers = self.multipliers(vertex, proof);
         for (space, &price) in vertex.active.iter().zip(&proof.prices) {
-            match space.label {
-                Origin::Row(RowSide { row, sign }) => multipliers[row] += sign * price,
-                Origin::Shortfall(_) => {
-                    programme.add_row(Variable::at_most(space.level), space.entries());
-                    multipliers.push(price);
-                }
+            if let Origin::Shortfall(_) = space.label {
+                programme.add_row(Variable::at_most(space.level), space.entries());
+                multipliers.push(price);
             }
         }
 

@@ -12,10 +12,10 @@
 //! watched only at the dates. `tests/fund/matching.rs` compares it with the interior-point method.
 
 use obligor_credit::bond::CashFlow;
-use obligor_math::solver::{Clock, Effort, Proof, RowSide, Termination, Variable};
+use obligor_math::solver::{Clock, Effort, Proof, Termination, Variable};
 
 use super::explicit::Explicit;
-use super::linear::{Origin, Vertex};
+use super::linear::Vertex;
 use super::plan::Plan;
 use super::relaxation::NO_CUTOFF;
 use super::solve::Funding;
@@ -253,15 +253,11 @@ impl Statement<'_> {
     }
 
     fn date_prices(&self, vertex: &Vertex, proof: &Proof) -> Vec<f64> {
-        let row_count = self.purchases.layout.programme.rows.len();
-        let mut prices = vec![0.0; row_count - self.first_date_row];
-        for (space, &price) in vertex.active.iter().zip(&proof.prices) {
-            if let Origin::Row(RowSide { row, .. }) = space.label
-                && row >= self.first_date_row
-            {
-                prices[row - self.first_date_row] = price;
-            }
-        }
-        prices
+        let multipliers = self.purchases.multipliers(vertex, proof);
+        let of_floors = multipliers[self.first_date_row..]
+            .iter()
+            .map(|multiplier| -multiplier);
+        self.purchases
+            .liability_prices(of_floors.collect(), &multipliers)
     }
 }

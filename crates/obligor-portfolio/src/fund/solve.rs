@@ -144,13 +144,15 @@ impl Problem<'_> {
         let objective = audit.objective;
         let allowed_gap = (self.tolerance * objective.abs()).max(audit.rounding);
         let prices = ShortfallPrices::at(best, &proof, self);
+        let purchases = &relaxation.purchases;
+        let multipliers = purchases.multipliers(best, &proof);
         Funding {
-            usage: relaxation.purchases.usage(&portfolio, best, &proof),
+            usage: purchases.usage(&portfolio, best, &proof),
             portfolio,
             objective,
             verdict: Verdict::new(claim, audit, allowed_gap),
             prices: prices.of_levels,
-            discount_factors: prices.of_liabilities,
+            discount_factors: purchases.liability_prices(prices.of_liabilities, &multipliers),
             nodes: conclusion.nodes,
         }
     }

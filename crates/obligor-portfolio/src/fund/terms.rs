@@ -3,7 +3,7 @@
 
 use obligor_math::solver::Variable;
 
-use super::durations::GapLimit;
+use super::durations::{GapLimit, GapRow};
 use crate::limits::{Bounds, Conflict, Layout, LimitCheck, Mandate, Side, explain};
 
 /// The name of the floor on cash at the start.
@@ -53,6 +53,7 @@ pub(super) struct Purchases<'a> {
     pub outlays: Vec<f64>,
     /// The cash that is taken when every piece is zero: the cost of selling all that is held.
     pub fixed_outlay: f64,
+    pub gap_rows: Vec<GapRow>,
 }
 
 impl Purchases<'_> {
@@ -106,13 +107,16 @@ impl<'a> Terms<'a> {
         let fixed_outlay = layout.fixed_cost();
         let spending = outlays.iter().map(|outlay| -outlay).enumerate().collect();
         layout.require_left_over(MIN_CASH, self.least_cash, -fixed_outlay, spending);
-        for gap in self.gaps {
-            gap.add_to(&mut layout);
-        }
+        let gap_rows = self
+            .gaps
+            .iter()
+            .flat_map(|gap| gap.add_to(&mut layout))
+            .collect();
         Purchases {
             layout,
             outlays,
             fixed_outlay,
+            gap_rows,
         }
     }
 

@@ -191,6 +191,13 @@ fn a_limit_on_durations_closes_their_gap_at_a_cost() {
     let limited = cheapest(&matching);
     assert_near(gap_of(&limited), -0.01);
     assert!(limited.objective > free.objective);
+
+    // The cost is in proportion to the liabilities, so their prices add up to it.
+    let due = limited.discount_factors.iter().zip(&case.liabilities);
+    assert_near(
+        due.map(|(factor, amount)| factor * amount).sum(),
+        limited.objective,
+    );
 }
 
 #[test]
