@@ -1,4 +1,4 @@
-.PHONY: test lint fuzz peers peers-spread-risk
+.PHONY: test lint fuzz peers peers-spread-risk peers-fund
 
 ENVIRONMENT := target/python
 PEERS := target/peers
@@ -41,3 +41,9 @@ peers-spread-risk:
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet cvxpy pandas
 	$(PEERS)/bin/python benchmarks/spread_risk.py target/release/obligor
+
+peers-fund:
+	cargo build --locked --release
+	python3 -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet highspy pandas
+	$(PEERS)/bin/python benchmarks/fund.py target/release/obligor

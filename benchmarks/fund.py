@@ -1,7 +1,7 @@
 """Times `fund` beside HiGHS, on invented bonds.
 
 obligor is timed as a whole process, from its CSV files to its result. HiGHS gets the programme that
-obligor exports, and is timed from the loaded programme to its answer.
+obligor exports. It is timed twice: from that file, and from the loaded programme, to its answer.
 """
 
 import argparse
@@ -31,6 +31,7 @@ class Timed:
     objective: float
     status: str
     megabytes: float = 0.0
+    reading_seconds: float = 0.0
 
     def __str__(self) -> str:
         memory = f", {self.megabytes:.0f} MB" if self.megabytes else ""
@@ -74,7 +75,8 @@ def write_liabilities(folder: Path, count: int, a_year: int, total: float) -> No
 
 def by_obligor(binary: Path, folder: Path, flags: list[str]) -> Timed:
     start = time.perf_counter()
-    with subprocess.Popen([binary, "fund", *flags, "--json"], cwd=folder, stdout=subprocess.PIPE) as process:
+    command = [str(binary), "fund", *flags, "--json"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
@@ -88,12 +90,14 @@ def by_highs(path: Path, to_money: float, time_limit: float = 600) -> Timed:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", MIXED_INTEGER_GAP)
     highs.setOptionValue("time_limit", time_limit)
-    highs.readModel(str(path))
     start = time.perf_counter()
+    highs.readModel(str(path))
+    reading_seconds = time.perf_counter() - start
     highs.run()
     seconds = time.perf_counter() - start
     objective = to_money * highs.getInfo().objective_function_value
-    return Timed(seconds, objective, highs.modelStatusToString(highs.getModelStatus()).lower())
+    status = highs.modelStatusToString(highs.getModelStatus()).lower()
+    return Timed(seconds, objective, status, reading_seconds=reading_seconds)
 
 
 def best(runs: list[Timed]) -> Timed:
@@ -101,7 +105,9 @@ def best(runs: list[Timed]) -> Timed:
 
 
 def compare(title: str, ours: Timed, theirs: Timed) -> None:
-    print(f"{title}\n  obligor: {ours}\n  HiGHS:   {theirs}\n  lead: {theirs.seconds / ours.seconds:.1f}")
+    solving_seconds = theirs.seconds - theirs.reading_seconds
+    print(f"{title}\n  obligor: {ours}\n  HiGHS:   {theirs}")
+    print(f"  lead: {theirs.seconds / ours.seconds:.1f}, or {solving_seconds / ours.seconds:.1f} over its solve alone")
 
 
 def least_cost(binary: Path, folder: Path) -> None:

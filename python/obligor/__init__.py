@@ -53,7 +53,7 @@ def allocate(table: object = None, **flags: object) -> Result:
 
 
 def fund(table: object = None, **flags: object) -> Result:
-    """The bonds that pay the liabilities within shortfall limits."""
+    """The bonds that pay the liabilities, at the least cost or within shortfall limits."""
     return _run("fund", table, flags)
 
 

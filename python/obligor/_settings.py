@@ -10,9 +10,9 @@ from obligor._result import Result
 
 Settings = list[tuple[str, object]]
 # Flags that are repeated as NAME=VALUE. Any other mapping is a table.
-PAIRS = ("column", "only", "exclude", "default_probability")
+PAIRS = ("column", "only", "exclude", "default_probability", "max_shortfall_moment", "max_miss_moment")
 # Flags whose one value is a list.
-LISTS = ("hazard_coefficients",)
+LISTS = ("hazard_coefficients", "key_rates")
 
 
 def _cells(column: Any) -> object:

@@ -68,5 +68,5 @@ fn key_rate_table(durations: &Durations) -> Table {
     .with("name", Text, each().map(label))
     .with("assets", Plain, column(|found| found.assets))
     .with("liabilities", Plain, column(|found| found.liabilities))
-    .with("gap", Plain, column(|found| found.gap))
+    .with("duration_gap", Plain, column(|found| found.gap))
 }
