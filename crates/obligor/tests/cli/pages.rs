@@ -29,7 +29,7 @@ struct Page {
     line: &'static str,
 }
 
-const PAGES: [Page; 11] = [
+const PAGES: [Page; 12] = [
     Page {
         starter: "invest",
         line: "invest invest.toml --sweep 1,3",
@@ -49,6 +49,10 @@ const PAGES: [Page; 11] = [
     Page {
         starter: "fund",
         line: "fund fund.toml --fresh-samples 2000",
+    },
+    Page {
+        starter: "fund",
+        line: "fund bonds.csv --liabilities liabilities.csv --objective cost",
     },
     Page {
         starter: "fund",

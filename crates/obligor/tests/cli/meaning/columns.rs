@@ -69,7 +69,7 @@ fn to_buy_a_cds_is_ambiguous() {
 
 #[test]
 fn currencies_are_warned_of_where_there_is_money() {
-    let line = format!("{FUND} --horizon 1");
+    let line = format!("{FUND} --horizon 1 --frequency 1");
     let sandbox = table("name,maturity,coupon_pct,Ccy\nA,1,2,USD\nB,1,0.5,JPY\n");
     assert_warns(&sandbox.json(&line), &["USD, JPY"]);
     assert_no_warning(&sandbox.json(&format!("{line} --only Ccy=USD")));
@@ -106,13 +106,17 @@ fn bonds_with_terms_that_we_do_not_model_are_named() {
     ];
     for (header, plain, special, words) in cases {
         let sandbox = table(&format!(
-            "name,maturity,coupon_pct,{header}\nA,1,2,{plain}\nB,1,2,{special}\n"
+            "name,maturity,coupon_pct,price,{header}\nA,1,2,99,{plain}\nB,1,2,99,{special}\n"
         ));
+        sandbox.write("curve.csv", "tenor,rate\n1,1%\n2,1%\n");
         assert_warns(
-            &sandbox.json(&format!("{FUND} --horizon 1")),
+            &sandbox.json("invest t.csv --curve curve.csv"),
             &[words, "(1): B."],
         );
     }
+    let sandbox = table("name,maturity,coupon_pct,Maturity Type\nB,1,2,SINKABLE\n");
+    let result = sandbox.json(&format!("{FUND} --horizon 1"));
+    assert_warns(&result, &["in parts", "(1): B."]);
 }
 
 #[test]

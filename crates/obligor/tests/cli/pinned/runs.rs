@@ -115,6 +115,10 @@ pub const FUND: &[Run] = &[
         "fund bonds.csv --model model.toml --budget 1000000 --liabilities liabilities.csv \
          --max-weight 30% --increment 1000 --fresh-samples 2000",
     ),
+    run(
+        "fund-cost",
+        "fund bonds.csv --liabilities liabilities.csv --objective cost",
+    ),
 ];
 
 pub const EQUITY_CREDIT: &[Run] = &[

@@ -1,3 +1,5 @@
+//! The highest expected value on a fitted model.
+
 use crate::sandbox::{Sandbox, assert_close, column, example, noted, number};
 
 const PLAIN: &str = "fund bonds.csv --model model.toml --budget 1000000 --fresh-samples 2000";
@@ -73,7 +75,7 @@ fn holdings_in_nominal_are_valued_and_added_dates_take_the_flags() {
 fn bad_bonds_and_models_are_named() {
     let sandbox = Sandbox::starter("fund");
     for (row, words) in [
-        ("X,Spain,2,5%,100", ["Spain", "not in the model"]),
+        ("X,Spain,2,5%,", ["Spain", "not in the model"]),
         ("X,Italy,2,5%,1.01", ["dirty_price", "per 100"]),
     ] {
         sandbox.write(
@@ -112,9 +114,27 @@ fn overfitting_is_reported_and_tightening_mends_it() {
 }
 
 #[test]
+fn the_least_budget_does_not_depend_on_the_time_limit() {
+    let sandbox = Sandbox::starter("fund");
+    let message = |seconds: &str| {
+        let line = format!("fund fund.toml --budget 600000 --samples 200 --time-limit {seconds}");
+        String::from_utf8(sandbox.exits(3, &line).stderr).unwrap()
+    };
+    assert!(message("30").contains("budget"), "{}", message("30"));
+    assert_eq!(message("30"), message("3000"));
+}
+
+#[test]
 fn a_fitted_model_feeds_fund() {
+    for law in ["gaussian", "square-root"] {
+        assert_par_bond_is_priced_at_par(law);
+    }
+}
+
+fn assert_par_bond_is_priced_at_par(law: &str) {
     let sandbox = Sandbox::starter("fit-bonds");
-    sandbox.text("fit bonds fit-bonds.toml --fit-curve --output model.toml");
+    let fit = "fit bonds fit-bonds.toml --fit-curve --output model.toml";
+    sandbox.text(&format!("{fit} --rate-law {law}"));
     let last: f64 = sandbox
         .read("yields.csv")
         .lines()
