@@ -86,3 +86,23 @@ def test_the_manual_s_code_runs(starter):
     assert any(scripts)
     for script in scripts:
         exec(script, {})
+
+
+def test_fund_takes_key_rates_as_a_list_and_moments_as_a_dict():
+    bonds = {"name": ["State", "Mill"], "maturity": [1, 1], "coupon": ["3%", "5%"], "dirty_price": [100, 100]}
+    due = {"time": [1], "amount": [1050]}
+    cheapest = obligor.fund(bonds, liabilities=due, objective="cost", key_rates=[1, 5])
+    assert cheapest.objective == pytest.approx(1000)
+    assert list(cheapest.key_rates["assets"]) == pytest.approx([1, 0])
+
+    paths = {
+        "scenario": ["calm", "calm", "crisis", "crisis"],
+        "probability": [0.99, 0.99, 0.01, 0.01],
+        "time": [1] * 4,
+        "name": ["State", "Mill"] * 2,
+        "price": [0] * 4,
+        "payment": [103, 105, 103, 40],
+    }
+    limited = obligor.fund(bonds, scenarios=paths, budget=1000, horizon=1, max_shortfall_moment={4: 20})
+    # A weight w in Mill leaves 1,030 - 630 w in the crisis.
+    assert limited.positions["weight"].iloc[1] == pytest.approx((30 + 20 / 0.01**0.25) / 630)

@@ -69,7 +69,7 @@ impl Usage {
     }
 
     /// From the figure of a rule that is a share of this free budget.
-    fn as_share_of(self, budget: f64) -> Self {
+    fn in_shares_of(self, budget: f64) -> Self {
         Self {
             used: self.limit + (self.used - self.limit) / budget,
             shadow_price: self.shadow_price * budget,
@@ -157,7 +157,7 @@ impl Layout<'_> {
         // Repricing can take a bound's price away.
         limits.retain(PricedLimit::is_listed);
         let finished = |limit: PricedLimit| match self.budget {
-            Some(budget) if limit.is_share_of_budget => limit.usage.as_share_of(x[budget]),
+            Some(budget) if limit.is_share_of_budget => limit.usage.in_shares_of(x[budget]),
             Some(budget) if limit.is_bound => limit.usage.scaled(1.0 / x[budget], 1.0),
             _ => limit.usage,
         };

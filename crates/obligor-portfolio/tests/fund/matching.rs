@@ -63,8 +63,10 @@ impl Case {
     /// The bonds and then the cash, with all that has come in set against all that has gone out.
     fn cumulative_programme(&self) -> Programme {
         let in_cash_today = |flow: CashFlow| flow.amount / self.plan.cash_rates.growth(flow.time);
-        let mut programme = Programme::default();
-        programme.columns = vec![Variable::at_least(0.0).costing(1.0 + TRADING_COST); BONDS];
+        let mut programme = Programme {
+            columns: vec![Variable::at_least(0.0).costing(1.0 + TRADING_COST); BONDS],
+            ..Programme::default()
+        };
         programme.add_column(Variable::at_least(0.0).costing(1.0));
         let mut owed = 0.0;
         for (&time, &amount) in self.plan.dates.iter().zip(&self.liabilities) {
