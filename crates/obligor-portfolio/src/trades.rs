@@ -51,6 +51,8 @@ pub struct Trade {
 pub struct TradeList {
     /// Only the positions that change.
     pub trades: Vec<Trade>,
+    /// By position, after the trades.
+    pub weights: Vec<f64>,
     /// How much worse the objective is at the rounded weights than at the targets.
     pub rounding_cost: Option<f64>,
     /// The job's own limits and then the mandate's, at the rounded weights.
@@ -87,6 +89,7 @@ impl TradeList {
         checks.extend(mandate.checks(&rounded.weights));
         Self {
             trades,
+            weights: rounded.weights,
             rounding_cost: merits.map(|(best, rounded)| best - rounded),
             checks,
         }

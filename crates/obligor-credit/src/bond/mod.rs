@@ -9,5 +9,5 @@ mod zero_rates;
 pub use dated::{DatedTerms, DayCount};
 pub use outliers::{YieldPoint, outlying_yields};
 pub use pricing::{Bond, Call, PricedBond};
-pub use schedule::{CashFlow, Dividend, Maturity};
+pub use schedule::{CashFlow, Dividend, Maturity, PAR};
 pub use zero_rates::{ZeroCurve, ZeroRate, bootstrap_zero_rates};

@@ -3,7 +3,7 @@
 use super::dated::DatedTerms;
 
 /// Amounts are per this much of nominal.
-pub(super) const PAR: f64 = 100.0;
+pub const PAR: f64 = 100.0;
 /// Bounds the schedule of an absurd maturity. It is 200 years of monthly coupons.
 pub(super) const MOST_COUPONS: i32 = 2400;
 /// A coupon that is due within this many years, 0.03 seconds, is today's but for rounding, and has

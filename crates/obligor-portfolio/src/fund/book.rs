@@ -1,19 +1,27 @@
 //! A funding problem as a list of trades sees it.
+//!
+//! With a given budget, rounding comes out of the cash. With a sought one, the cash at the start
+//! makes up for it, and the budget changes. `tests/cli/fund/cost.rs` in `obligor` works both by hand.
 
 use super::matching::Matching;
 use super::plan::Plan;
 use super::problem::Problem;
-use super::terms::{Budget, Terms};
+use super::terms::{Budget, Portfolio, Terms};
 use crate::limits::{LimitCheck, Mandate};
 use crate::lots::OwnLimits;
 use crate::trades::Tradable;
 
+/// In units, of which one is about all that is due.
+const MOST_TOP_UP: f64 = 2.0;
+/// These find a top-up to 2e-12 of a unit.
+const BISECTIONS: usize = 40;
+
 /// Either kind of problem.
 #[derive(Clone, Copy)]
 pub enum Solved<'a> {
-    /// On scenarios. Its budget stays as it is, so rounding comes out of the cash.
+    /// On scenarios.
     Scenarios(&'a Problem<'a>),
-    /// Cash matching. The cash at the start makes up for the rounding.
+    /// Cash matching.
     Matching(&'a Matching<'a>),
 }
 
@@ -57,6 +65,64 @@ impl<'a> TradedBonds<'a> {
     }
 }
 
+/// Rounded weights with the starting cash that they need, when the budget is sought.
+pub struct ToppedUp {
+    /// In units.
+    pub portfolio: Portfolio,
+    /// Every limit. Those on weights are in shares of the new budget.
+    pub checks: Vec<LimitCheck>,
+}
+
+impl TradedBonds<'_> {
+    /// `None` if the budget is given.
+    pub fn topped_up(&self, weights: &[f64]) -> Option<ToppedUp> {
+        let terms = self.problem.terms();
+        let (portfolio, mut checks) = match self.problem {
+            _ if terms.budget == Budget::Given => return None,
+            Solved::Matching(matching) => (matching.topped_up(weights), Vec::new()),
+            Solved::Scenarios(problem) => {
+                let portfolio =
+                    terms.portfolio(weights.to_vec(), self.least_budget(problem, weights));
+                let checks = problem.shortfall_checks(&portfolio);
+                (portfolio, checks)
+            }
+        };
+        checks.extend(terms.gaps.iter().map(|gap| gap.check(weights)));
+        let budget = portfolio.budget;
+        let of_mandate = terms.mandate.at_budget(budget).checks(weights);
+        checks.extend(
+            of_mandate
+                .into_iter()
+                .map(|check| check.in_shares_of(budget)),
+        );
+        Some(ToppedUp { portfolio, checks })
+    }
+
+    /// With which these weights meet the shortfall limits, by bisection. It is never below the budget
+    /// before rounding, which may have been tightened. If more cash mends nothing, none is added.
+    fn least_budget(&self, problem: &Problem, weights: &[f64]) -> f64 {
+        let will_do = |budget: f64| {
+            let checks =
+                problem.shortfall_checks(&problem.terms.portfolio(weights.to_vec(), budget));
+            checks.iter().all(LimitCheck::is_met)
+        };
+        let mut too_little = problem.terms.least_budget(weights).max(self.budget);
+        let mut enough = too_little + MOST_TOP_UP;
+        if will_do(too_little) || !will_do(enough) {
+            return too_little;
+        }
+        for _ in 0..BISECTIONS {
+            let middle = 0.5 * (too_little + enough);
+            if will_do(middle) {
+                enough = middle;
+            } else {
+                too_little = middle;
+            }
+        }
+        enough
+    }
+}
+
 impl OwnLimits for TradedBonds<'_> {
     fn checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
         let terms = self.problem.terms();
@@ -94,11 +160,7 @@ impl Tradable for TradedBonds<'_> {
             Solved::Scenarios(problem) => {
                 problem.objective(&terms.portfolio(weights.to_vec(), self.budget))
             }
-            Solved::Matching(matching) => {
-                -matching
-                    .topped_up(weights, terms.least_cash * self.budget)
-                    .budget
-            }
+            Solved::Matching(matching) => -matching.topped_up(weights).budget,
         };
         Some(self.unit * in_units)
     }

@@ -1,7 +1,7 @@
 //! Scenarios of prices and payments that the user brings, in place of a model's.
 //! `tests/fund/given.rs` solves some by hand.
 
-use obligor_credit::bond::CashFlow;
+use obligor_credit::bond::{CashFlow, PAR};
 
 use super::batch::{BATCH_SIZE, Batch};
 use super::likelihoods::Likelihoods;
@@ -18,6 +18,30 @@ pub struct Observation {
     /// What the bond has paid since its observation before, which counts as paid at this time. With
     /// none, it has paid as promised.
     pub payment: Option<f64>,
+}
+
+/// Why an observation cannot follow a bond's earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contradiction {
+    /// It has a price, although the nominal has been repaid.
+    PricedAfterRepayment,
+    /// It pays as promised, although it was worth nothing before its maturity.
+    PaysAfterDefault,
+}
+
+impl Observation {
+    /// `earlier` are the bond's observations in the same scenario, in order of time.
+    pub fn contradiction(&self, earlier: &[Self], holding: &Holding) -> Option<Contradiction> {
+        let has_matured = |seen: &&Self| is_due(holding.bond.maturity(), seen.time);
+        let at_maturity = earlier.iter().chain([self]).find(has_matured);
+        let is_repaid = at_maturity.is_some_and(|seen| seen.payment.is_none_or(|paid| paid >= PAR));
+        if is_repaid && self.price.is_some_and(|price| price > 0.0) {
+            return Some(Contradiction::PricedAfterRepayment);
+        }
+        let last = earlier.last().filter(|last| !has_matured(last));
+        let was_worthless = last.is_some_and(|last| last.price == Some(0.0));
+        (was_worthless && self.payment.is_none()).then_some(Contradiction::PaysAfterDefault)
+    }
 }
 
 /// By bond, its observations in order of time.

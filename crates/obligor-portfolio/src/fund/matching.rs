@@ -51,6 +51,10 @@ pub enum Obstacle {
     Durations,
     /// The limits allow too little cash by this date.
     Date(usize),
+    /// The limits conflict with the holdings or the bounds in money, whatever is due.
+    Amounts,
+    /// A search for the reason was cut short.
+    Unknown,
 }
 
 /// The programme, with where its dates' rows start.
@@ -72,19 +76,37 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// For a problem that has no portfolio. A question that is left open counts as a failure.
+    /// For a problem that has no portfolio.
     pub fn obstacle(&self) -> Obstacle {
-        let can_pay_until = |date: usize| {
-            let mut earlier = *self;
-            earlier.liabilities = &self.liabilities[..=date];
-            earlier.terms.gaps = &[];
-            matches!(earlier.statement().optimum(DIAGNOSIS_EFFORT), Ok(Some(_)))
-        };
-        let dates: Vec<usize> = (0..self.liabilities.len()).collect();
-        match dates.partition_point(|&date| can_pay_until(date)) {
-            date if date == dates.len() => Obstacle::Durations,
-            date => Obstacle::Date(date),
+        self.seek_obstacle().unwrap_or(Obstacle::Unknown)
+    }
+
+    fn seek_obstacle(&self) -> Result<Obstacle, Termination> {
+        if !self.can_pay(&[0.0])? {
+            return Ok(Obstacle::Amounts);
         }
+        let mut stop = None;
+        let dates: Vec<usize> = (0..self.liabilities.len()).collect();
+        let first_failure = dates.partition_point(|&date| {
+            let outcome = self.can_pay(&self.liabilities[..=date]);
+            stop = stop.or(outcome.err());
+            outcome.unwrap_or(false)
+        });
+        match stop {
+            Some(stop) => Err(stop),
+            None if first_failure == dates.len() => Ok(Obstacle::Durations),
+            None => Ok(Obstacle::Date(first_failure)),
+        }
+    }
+
+    /// These liabilities on the first dates, with no limit on durations.
+    fn can_pay(&self, liabilities: &[f64]) -> Result<bool, Termination> {
+        let mut simpler = Matching {
+            liabilities,
+            ..*self
+        };
+        simpler.terms.gaps = &[];
+        Ok(simpler.statement().optimum(DIAGNOSIS_EFFORT)?.is_some())
     }
 
     /// For another solver, with amounts in money, of which a unit is this much.
@@ -125,13 +147,13 @@ impl<'a> Matching<'a> {
     }
 
     /// These weights, with the least starting cash that keeps every balance from going below zero.
-    pub(super) fn topped_up(&self, weights: &[f64], least_cash: f64) -> Portfolio {
+    pub(super) fn topped_up(&self, weights: &[f64]) -> Portfolio {
         let outlay = self.terms.outlay(weights);
         let balances = self.balances(&self.terms.portfolio(weights.to_vec(), outlay));
         let needs = balances.iter().enumerate();
-        let needs = needs.map(|(date, balance)| -balance / self.plan.growth(date));
-        let cash = needs.fold(least_cash, f64::max);
-        self.terms.portfolio(weights.to_vec(), outlay + cash)
+        let needs = needs.map(|(date, balance)| outlay - balance / self.plan.growth(date));
+        let budget = needs.fold(self.terms.least_budget(weights), f64::max);
+        self.terms.portfolio(weights.to_vec(), budget)
     }
 
     /// The first date that a payment can serve.

@@ -63,7 +63,7 @@ mod terms;
 mod tighten;
 mod valuation;
 
-pub use book::{Solved, TradedBonds};
+pub use book::{Solved, ToppedUp, TradedBonds};
 pub use cash_rates::{CashRate, CashRates};
 pub use check::{Check, Checked, Confirmation, DefaultFrequency};
 pub use diagnosis::{Diagnosis, LeastBudget};
@@ -72,11 +72,11 @@ pub use durations::{
 };
 pub use explicit::{Explicit, SumOfSquares};
 pub use figures::{DateFigures, DefaultRisk, Evaluation, FinalValue, ShortfallUsage};
-pub use given::{MissingPrice, Observation, Scenario};
+pub use given::{Contradiction, MissingPrice, Observation, Scenario};
 pub use likelihoods::Likelihoods;
 pub use matching::{Matching, Obstacle};
 pub use outcomes::{Draws, Outcomes};
-pub use plan::{Account, Holding, Plan};
+pub use plan::{Account, Holding, Plan, SAME_TIME};
 pub use pricer::Dynamics;
 pub use problem::{EASY_TOLERANCE, Problem, usual_tolerance};
 pub use schedule::{Benchmark, FIRST_ORDER_BY_ROOT, HIGHEST_ORDER, Levels, Obligation, Schedule};

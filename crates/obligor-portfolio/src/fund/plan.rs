@@ -7,7 +7,7 @@ use obligor_credit::bond::{Bond, CashFlow};
 use super::cash_rates::CashRates;
 
 /// A payment within this many years of a date, 0.03 seconds, differs from it only by rounding.
-const SAME_TIME: f64 = 1e-9;
+pub const SAME_TIME: f64 = 1e-9;
 /// Prices are for this much nominal.
 const QUOTED_NOMINAL: f64 = 100.0;
 
@@ -31,6 +31,8 @@ pub struct Holding {
     pub price: f64,
     /// The continuous rate on top of the model that gives that price.
     pub spread: f64,
+    /// The share of its last price that is paid on default, if that is not its issuer's.
+    pub recovery: Option<f64>,
 }
 
 impl Holding {
@@ -41,6 +43,7 @@ impl Holding {
             issuer: None,
             price,
             spread: 0.0,
+            recovery: None,
         }
     }
 

@@ -193,9 +193,10 @@ impl<'a> Pricer<'a> {
             .payments_after(holding, event.time)
             .map(|payment| payment.just_before(&event).exp())
             .sum();
+        let of_issuer = self.model.issuers[event.issuer].recovery;
         let recovery = plan.in_cash_today(CashFlow {
             time: event.time,
-            amount: self.model.issuers[event.issuer].recovery * last_price,
+            amount: holding.recovery.unwrap_or(of_issuer) * last_price,
         });
         // The paper's Z.
         let claim = recovery * plan.cash_rates.growth(maturity);

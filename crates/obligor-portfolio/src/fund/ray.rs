@@ -2,8 +2,8 @@
 //!
 //! Such a trade costs no cash, raises the expected final value, and lowers no account in any
 //! scenario but those that are allowed to fall short. The best one of unit size solves a convex
-//! funding problem of its own, and is then checked scenario by scenario. `tests/fund/search.rs` plants an
-//! arbitrage for it to find.
+//! funding problem of its own, and is then checked scenario by scenario. `tests/fund/search.rs`
+//! plants an arbitrage for it to find.
 
 use super::cuts::ChanceLimits;
 use super::durations::GapLimit;

@@ -87,6 +87,18 @@ impl<'a> Terms<'a> {
         weights.iter().sum::<f64>() + self.mandate.trading_cost(weights)
     }
 
+    /// The least that buys these weights and keeps the floor on cash. A floor of 100% allows no bond,
+    /// and is left to the checks.
+    pub(super) fn least_budget(&self, weights: &[f64]) -> f64 {
+        let share_in_bonds = 1.0 - self.least_cash;
+        self.outlay(weights)
+            / if share_in_bonds > 0.0 {
+                share_in_bonds
+            } else {
+                1.0
+            }
+    }
+
     pub(super) fn purchases(&self, bounds: Bounds) -> Purchases<'a> {
         let mut layout = match self.budget {
             Budget::Given => {

@@ -71,6 +71,7 @@ impl<'a> Valuation<'a> {
             issuer,
             price,
             spread,
+            recovery: None,
         };
         Ok(Valued {
             holding,

@@ -56,6 +56,19 @@ impl LimitCheck {
         }
     }
 
+    /// For a limit on amounts: the same on shares of this budget. With no budget it stays as it is.
+    pub fn in_shares_of(self, budget: f64) -> Self {
+        if budget <= 0.0 {
+            return self;
+        }
+        Self {
+            limit: self.limit / budget,
+            used: self.used / budget,
+            tolerance: self.tolerance / budget,
+            ..self
+        }
+    }
+
     /// Positive if the limit is passed.
     pub fn excess(&self) -> f64 {
         self.side.excess(self.used, self.limit)

@@ -72,6 +72,7 @@ fn random_holding(model: &Model, issuer: Option<usize>, stream: &mut Stream) -> 
         issuer,
         price,
         spread,
+        recovery: None,
     }
 }
 

@@ -52,7 +52,8 @@ pub enum Price {
 
 impl Bond {
     /// A bond with a name of its own, that matures in so many `years`. If the model lacks its
-    /// issuer, a stand-in is made from that issuer's prices, with a warning. `coupon` is a year's interest as a fraction of the nominal: 4% is `0.04`.
+    /// issuer, a stand-in is made from that issuer's prices, with a warning. `coupon` is a year's
+    /// interest as a fraction of the nominal: 4% is `0.04`.
     pub fn new(
         name: impl Into<String>,
         issuer: impl Into<String>,

@@ -260,6 +260,7 @@ impl Feature {
         let mut has_it = vec![false; table.len()];
         for column in 0..table.headers().len() {
             for row in self.rows_with_it(table, column) {
+                table.count_as_read(column);
                 has_it[row] = true;
             }
         }

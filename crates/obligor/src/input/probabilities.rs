@@ -10,7 +10,7 @@ use crate::run::Notes;
 use crate::settings::Setting;
 
 /// A column with no tenor is for the horizon, whatever that is.
-const PD: Field = Field("pd", &["defaultprobability", "probabilityofdefault"]);
+pub const PD: Field = Field("pd", &["defaultprobability", "probabilityofdefault"]);
 /// What comes before the tenor in a header such as `pd_5y`.
 const STEMS: [&str; 3] = ["pd", "defaultprobability", "probabilityofdefault"];
 const MOST_HEADERS_LISTED: usize = 6;

@@ -2,7 +2,7 @@
 //!
 //! People read and edit this file, so it is laid out by hand. Serde's TOML writer has no comments,
 //! spreads each process over a table of its own, and writes 1e-12 with all its zeros.
-//! `tests/cli/fund.rs` checks that `fund` reads what `fit bonds` writes.
+//! `tests/cli/fund/` checks that `fund` reads what `fit bonds` writes.
 
 use obligor_credit::nelson_siegel::{NAMES, ZeroCurve};
 use obligor_credit::term_structure::{Issuer, Process, RateLaw, Rates};

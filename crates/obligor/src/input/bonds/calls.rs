@@ -3,7 +3,7 @@
 //! A bond that can be called from one date at one price yields least either to that date or to its
 //! maturity, so those two are compared.
 
-use obligor_credit::bond::{Bond, Call};
+use obligor_credit::bond::{Bond, Call, PAR};
 use obligor_credit::calendar::years_between;
 use obligor_tables::{Date, Field, Table};
 
@@ -18,7 +18,8 @@ const CALL_DATE: Field = Field("call_date", &["nextcalldate", "firstcalldate", "
 const CALL_PRICE: Field = Field("call_price", &["nextcallprice", "nxtcallpx"]);
 /// Per 100 of nominal. A price outside this is in another unit.
 const CALL_PRICES: Range = Range(10.0, 200.0);
-const PAR: f64 = 100.0;
+/// In years: the month's notice that a call usually needs.
+const NOTICE: f64 = 30.0 / 365.0;
 
 /// How long a bond can be counted on to pay.
 pub enum Term {
@@ -37,7 +38,7 @@ pub fn terms_to_worst(
     notes: &mut Notes,
 ) -> Result<Vec<Term>> {
     let dates = call_dates(table, today)?;
-    let prices = Numbers::prices(table, CALL_PRICE, CALL_PRICES)?.values;
+    let prices = call_prices(table, quotes)?;
     let mut is_marked = meanings::callable_rows(table);
     for row in bond_spreads::priced_to_call(table)? {
         is_marked[row] = true;
@@ -68,11 +69,11 @@ pub fn terms_to_worst(
     (0..table.len()).map(term_of).collect()
 }
 
-/// A bond whose call date has passed can be called at its next coupon.
+/// A bond whose call date has passed can be called as soon as notice is given.
 fn to_worst(quote: &Quote, mut call: Call) -> Term {
     let bond = &quote.bond;
     if call.time <= 0.0 {
-        call.time = bond.cash_flows().next().map_or(0.0, |flow| flow.time);
+        call.time = NOTICE;
     }
     if call.time >= bond.maturity() {
         return Term::ToMaturity;
@@ -86,6 +87,20 @@ fn to_worst(quote: &Quote, mut call: Call) -> Term {
         Some(_) => Term::ToMaturity,
         None => Term::Unknown,
     }
+}
+
+/// By row, per 100. Where prices are per face value, a call price may be per either.
+fn call_prices(table: &Table, quotes: &[Quote]) -> Result<Vec<Option<f64>>> {
+    let mut prices = Numbers::prices(table, CALL_PRICE, Range::ANY)?;
+    let distance_from_par = |price: f64| (price / PAR).ln().abs();
+    for (price, quote) in prices.values.iter_mut().zip(quotes) {
+        let Some(stated) = *price else { continue };
+        let scaled = stated * quote.price_scale;
+        if distance_from_par(scaled) < distance_from_par(stated) {
+            *price = Some(scaled);
+        }
+    }
+    Ok(prices.within(CALL_PRICES)?.values)
 }
 
 /// By row.

@@ -113,6 +113,15 @@ impl<'a> DateColumns<'a> {
         }
     }
 
+    pub fn tell_of_later_issues(&self, today: Date, notes: &mut Notes) {
+        let is_later = |&row: &usize| self.issues[row].is_some_and(|issue| issue > today);
+        let later = (0..self.table.len()).filter(is_later);
+        notes.note_names(
+            "Not yet issued, so bought at settlement with no interest until their issue_date",
+            later.map(|row| self.table.row_label(row)),
+        );
+    }
+
     /// For a table whose maturities are in years.
     pub fn tell_of_undated_maturities(&self, notes: &mut Notes) {
         let fields = [

@@ -1,5 +1,6 @@
 //! A face value other than 100, per which a table may give its prices.
 
+use obligor_credit::bond::PAR;
 use obligor_tables::{Field, Table};
 
 use crate::error::Result;
@@ -7,7 +8,6 @@ use crate::input::columns::{LARGEST, Numbers, Range};
 use crate::run::Notes;
 
 pub(super) const FACE_VALUE: Field = Field("face_value", &["face"]);
-const PAR: f64 = 100.0;
 
 /// By row, what turns the table's prices and accrued interest into figures per 100 of nominal.
 pub(super) struct PriceScales(Vec<f64>);
@@ -40,6 +40,11 @@ impl PriceScales {
         Ok(Self(
             faces.or(PAR).into_iter().map(|face| PAR / face).collect(),
         ))
+    }
+
+    pub fn of_row(&self, row: usize) -> f64 {
+        let Self(scales) = self;
+        scales[row]
     }
 
     pub fn per_100<'a>(&self, mut numbers: Numbers<'a>) -> Numbers<'a> {

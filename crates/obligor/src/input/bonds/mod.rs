@@ -36,6 +36,8 @@ pub struct Quote {
     /// Coupons a year.
     pub frequency: u32,
     pub dirty_price: Option<f64>,
+    /// What turns a price of the table's into one per 100 of nominal.
+    price_scale: f64,
     /// From the table, to compare with ours.
     pub given_accrued: Option<f64>,
 }
@@ -88,6 +90,7 @@ impl Conventions {
                 bond,
                 settlement: terms.settlement(lag),
                 frequency: terms.frequency,
+                price_scale: prices.scales.of_row(row),
                 given_accrued,
             });
         }

@@ -76,6 +76,8 @@ pub(super) fn read(
     let dates = DateColumns::read(table, today, conventions, calendar)?;
     if let Some(When::Years(_)) = maturities.first() {
         dates.tell_of_undated_maturities(notes);
+    } else if let Some(today) = today {
+        dates.tell_of_later_issues(today, notes);
     }
 
     let undated = || {

@@ -64,7 +64,7 @@ pub fn percent(level: f64) -> String {
 
 fn explain_stop(termination: Termination) -> String {
     let mend = match termination {
-        Termination::TimeLimit => "Raise --time-limit, or give fewer --samples.",
+        Termination::TimeLimit => "Raise --time-limit, or give fewer names or --samples.",
         _ => "Look for limits that are only just compatible, and for near-identical names.",
     };
     format!(

@@ -16,6 +16,9 @@ pub const LEAST_BONDS: usize = 4;
 /// In years. With no bond this short, the first rates may be a percent or more out.
 pub const LONGEST_GAP: f64 = 1.0;
 
+/// A smooth curve comes nearer than this to a market's zero rates.
+const WIDEST_SMOOTHING: f64 = 0.0025;
+
 /// In years: where a table of zero rates is sampled.
 const SAMPLED_TENORS: [f64; 16] = [
     0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 12.0, 15.0, 20.0, 25.0, 30.0, 40.0, 60.0,
@@ -30,11 +33,17 @@ pub fn smoothed(table: &bond::ZeroCurve, notes: &mut Notes) -> Result<ZeroCurve>
     });
     let fit = CurveFit::new(&bonds, CurveForm::Svensson)
         .ok_or_else(|| bad_input("--curve: no smooth curve fits these rates. Check their unit."))?;
-    notes.note(format!(
+    let miss = largest(&fit.errors);
+    let message = format!(
         "The short rate follows a smooth curve that is within {} of --curve. Each bond still \
          starts at its own price.",
-        Unit::BasisPoints.show(largest(&fit.errors))
-    ));
+        Unit::BasisPoints.show(miss)
+    );
+    if miss > WIDEST_SMOOTHING {
+        notes.warn(message + " Check --curve for a slip.");
+    } else {
+        notes.note(message);
+    }
     Ok(fit.curve)
 }
 

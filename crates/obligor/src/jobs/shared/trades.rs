@@ -23,6 +23,8 @@ pub struct Order {
 #[derive(Clone, Debug)]
 pub struct Trades {
     pub orders: Vec<Order>,
+    /// By position, after the trades.
+    pub weights: Vec<f64>,
     /// In the objective's unit.
     pub rounding_cost: Option<f64>,
     /// Every limit, at the rounded weights.
@@ -52,6 +54,7 @@ impl Trades {
         };
         Self {
             orders: list.trades.into_iter().map(order).collect(),
+            weights: list.weights,
             rounding_cost: list.rounding_cost,
             checks: list.checks,
         }

@@ -102,3 +102,17 @@ fn floaters_and_bonds_with_no_known_call_date_are_left_out() {
     assert!(noted(&result, "call by (1): B."));
     assert!(noted(&result, "floats or changes (1): C."));
 }
+
+#[test]
+fn a_call_price_may_be_per_face_value_and_a_passed_call_is_a_month_away() {
+    let bonds = "name,maturity,coupon,dirty_price,face_value,call_date,call_price\n\
+                 A,2030-06-15,9%,25.1,25,2025-06-15,25\n";
+    let sandbox = funding(bonds, "time,amount\n1,1000\n");
+    let result = sandbox.json(&format!("{LEAST_COST} --as-of 2026-06-15"));
+    let repaid = 100.0 + 9.0 * 30.0 / 365.0;
+    assert_close(
+        &column(&result, "positions", "units"),
+        &[1000.0 / repaid],
+        1e-9,
+    );
+}

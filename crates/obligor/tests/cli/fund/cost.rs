@@ -140,3 +140,62 @@ fn what_a_sought_budget_cannot_take_is_refused() {
         &["--liabilities"],
     );
 }
+
+#[test]
+fn haircuts_that_take_the_whole_spread_leave_no_bond_cheaper() {
+    for spread in [0.0, 0.02, 0.05] {
+        let price = 100.0 * (-(0.03 + spread) * 20.0_f64).exp();
+        let bonds = format!("name,maturity,coupon,dirty_price\nLong,20,0,{price}\n");
+        let sandbox = funding(&bonds, "time,amount\n20,1000\n");
+        sandbox.write("curve.csv", "tenor,rate\n1,3%\n30,3%\n");
+        let found = cost(&sandbox, "--curve curve.csv --hazard-rule ratio");
+        assert_close(&[found], &[1000.0 * (-0.6_f64).exp()], 1e-8);
+    }
+}
+
+#[test]
+fn starting_cash_makes_up_for_rounding() {
+    let sandbox = funding(ZEROS, "time,amount\n2,1400\n");
+    let paths = "scenario,time,name,price,payment\nA,2,One,0,100\nA,2,Two,0,100\n";
+    sandbox.write("paths.csv", paths);
+    for flags in ["", "--scenarios paths.csv"] {
+        let lots = "--increment 1000 --limit 'net(name=One) <= 25%'";
+        let result = sandbox.json(&format!("{LEAST_COST} {lots} {flags}"));
+        assert_close(&column(&result, "trades", "nominal"), &[1000.0], 1e-9);
+        let figures = ["rounded_cash", "rounded_cost", "rounding_cost"];
+        assert_close(
+            &figures.map(|key| number(&result[key])),
+            &[400.0, 1300.0, 40.0],
+            1e-4,
+        );
+        let limits = column(&result, "limits_after_rounding", "limit");
+        assert_close(&limits[limits.len() - 1..], &[0.25], 1e-12);
+    }
+}
+
+#[test]
+fn a_curve_that_the_limits_have_bent_gives_no_present_value() {
+    let bonds = "name,maturity,coupon,dirty_price\nTwo,2,5%,100\n";
+    let sandbox = funding(bonds, "time,amount\n1,1000\n2,1000\n");
+    let line = format!("{LEAST_COST} --min-net 1");
+    let result = sandbox.json(&line);
+    assert_close(&[number(&result["objective"])], &[20_000.0], 1e-7);
+    assert!(result["liability_value"].is_null() && noted(&result, "give --curve"));
+    sandbox.refuses(2, &format!("{line} --max-duration-gap 1"), &["--curve"]);
+}
+
+#[test]
+fn a_conflict_with_the_holdings_blames_no_date() {
+    let sandbox = funding(ZEROS, TWO_DATES);
+    sandbox.write("held.csv", "name,amount\nOne,5000\n");
+    let limits = "--holdings held.csv --max-turnover 1% --max-weight 50% --min-net 90%";
+    sandbox.refuses(3, &format!("{LEAST_COST} {limits}"), &["whatever is due"]);
+}
+
+#[test]
+fn a_liability_past_the_end_of_the_curve_is_warned_of() {
+    let sandbox = funding(ZEROS, "time,amount\n30,1000\n");
+    sandbox.write("curve.csv", "tenor,rate\n1,3%\n3,3%\n");
+    let result = sandbox.json(&format!("{LEAST_COST} --curve curve.csv"));
+    assert!(noted(&result, "Warning: --curve ends at 3 years"));
+}

@@ -3,7 +3,7 @@
 //! State pays 103 in both. Mill pays 105, or 40 in a crisis that has a chance of 1%. With a weight w
 //! in Mill, a budget of 1,000 ends at 1,030 + 20 w, or at 1,030 − 630 w.
 
-use crate::sandbox::{Sandbox, assert_close, number, weights};
+use crate::sandbox::{Sandbox, assert_close, noted, number, weights};
 
 const BONDS: &str = "name,maturity,coupon,dirty_price\nState,1,3%,100\nMill,1,5%,100\n";
 const PATHS: &str = "scenario,probability,time,name,price,payment\n\
@@ -63,4 +63,39 @@ fn a_gap_or_a_slip_in_the_scenarios_is_named() {
     sandbox.refuses(2, &line, &["row 5", "Mull", "not among the bonds"]);
     sandbox.write("paths.csv", PATHS.replace("1%,1,Mill", "2%,1,Mill"));
     sandbox.refuses(2, &line, &["row 5", "probability", "row 4"]);
+}
+
+#[test]
+fn a_bond_is_not_counted_twice() {
+    let sandbox = sandbox();
+    let line = format!("{LINE} --budget 1000");
+    sandbox.write(
+        "paths.csv",
+        "scenario,time,name,price\nA,1,State,0\nA,1,Mill,105\n",
+    );
+    sandbox.refuses(2, &line, &["row 3", "has been repaid"]);
+    sandbox.write(
+        "paths.csv",
+        "scenario,time,name,price,payment\nA,0.5,Mill,0,40\nA,1,Mill,0,\n",
+    );
+    sandbox.refuses(2, &line, &["row 3", "worth nothing before"]);
+}
+
+#[test]
+fn the_scenarios_say_whether_a_bond_is_called() {
+    let bonds = "name,maturity,coupon,dirty_price,call_date\nMill,5,6%,105,0.5\n";
+    let paths = "scenario,time,name,price\nA,1,Mill,104\n";
+    let sandbox = Sandbox::new(&[("bonds.csv", bonds), ("paths.csv", paths)]);
+    let result = sandbox.json(&format!("{LINE} --budget 1050"));
+    assert_close(&[number(&result["objective"])], &[1100.0], 1e-6);
+    assert!(noted(&result, "may well be called"));
+}
+
+#[test]
+fn a_return_given_as_the_benchmark_is_warned_of() {
+    let flags = "--budget 1000 --benchmark 2% --max-shortfall-probability 0.5%";
+    assert!(noted(
+        &sandbox().json(&format!("{LINE} {flags}")),
+        "--benchmark-return"
+    ));
 }

@@ -1,7 +1,9 @@
 //! Issuers that have no fitted parameters.
 
+use serde_json::Value;
+
 use super::funding;
-use crate::sandbox::{Sandbox, assert_close, column, noted};
+use crate::sandbox::{Sandbox, assert_close, column, noted, weights};
 
 const LINE: &str = "fund bonds.csv --curve curve.csv --budget 1000 --horizon 2 --min-weight 100%";
 
@@ -45,4 +47,29 @@ fn it_takes_the_rest_from_the_model_s_entry_for_its_rating() {
     let issuers = result["issuers"].as_array().unwrap();
     let mill = issuers.iter().find(|row| row["name"] == "Mill").unwrap();
     assert_eq!(mill["parameters_from"], "BBB");
+}
+
+/// Two zero-coupon bonds of one issuer, with these prices and cells.
+fn senior_and_junior(header: &str, senior: &str, junior: &str) -> Value {
+    let sandbox = mill("", "");
+    let bonds = format!(
+        "name,issuer,maturity,coupon,dirty_price,{header}\n\
+         Senior,Mill,2,0,{senior}\nJunior,Mill,2,0,{junior}\n"
+    );
+    sandbox.write("bonds.csv", bonds);
+    sandbox.json("fund bonds.csv --curve curve.csv --budget 1000 --horizon 2 --fresh-samples 100")
+}
+
+#[test]
+fn each_bond_keeps_its_own_recovery() {
+    // The junior bond is 1 cheaper, and loses 60 more with a chance of about 10%.
+    let result = senior_and_junior("recovery,hazard", "86,70%,0.05", "85,10%,0.05");
+    assert_close(&weights(&result), &[1.0, 0.0], 1e-9);
+}
+
+#[test]
+fn what_a_stand_in_cannot_tell_apart_is_warned_of() {
+    let result = senior_and_junior("hazard", "90,0.01", "80,0.05");
+    assert!(noted(&result, "differ in hazard"));
+    assert!(noted(&result, "yield more than their issuers' stand-ins"));
 }

@@ -2,9 +2,10 @@
 
 mod durations;
 mod positions;
+mod rounded;
 mod scenarios;
 
-use obligor_portfolio::fund::{Funding, Obligation, Solved, TradedBonds};
+use obligor_portfolio::fund::{Funding, Obligation, Solved};
 use obligor_portfolio::limits::Usage;
 use obligor_portfolio::verdict::Verdict;
 use obligor_tables::Date;
@@ -12,11 +13,10 @@ use obligor_tables::Date;
 use super::read::Task;
 use super::settings::Objective;
 use super::solve::Measured;
-use crate::input::dealing::Instrument;
 use crate::jobs::shared::roster::Roster;
-use crate::jobs::shared::trades::Trades;
 pub use durations::{Durations, KeyRate};
 pub use positions::{Allocation, Position};
+pub use rounded::Rounded;
 pub use scenarios::{Issuer, OnScenarios};
 
 /// Less cash than so many units is what rounding left in a sum.
@@ -40,7 +40,7 @@ pub struct Answer {
     pub durations: Option<Durations>,
     /// `None` for cash matching.
     pub scenarios: Option<OnScenarios>,
-    pub trades: Option<Trades>,
+    pub trades: Option<Rounded>,
 }
 
 pub struct Totals {
@@ -106,10 +106,8 @@ impl Answer {
             linear_limits: funding.usage.iter().map(priced_in_money).collect(),
             durations: measured.map(|measured| Durations::new(&measured, portfolio, unit)),
             scenarios: None,
-            trades: task.mandates.dealing.as_ref().map(|dealing| {
-                let book = TradedBonds::new(problem, portfolio.budget, unit);
-                Trades::new(dealing, &book, &portfolio.weights, |_| Instrument::Bond)
-            }),
+            trades: (task.mandates.dealing.as_ref())
+                .map(|dealing| Rounded::new(dealing, problem, portfolio, unit)),
         }
     }
 

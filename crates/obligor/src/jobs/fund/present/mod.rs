@@ -10,7 +10,7 @@ use obligor_portfolio::fund::FinalValue;
 use obligor_report::{Report, Unit};
 use obligor_tables::listed;
 
-use super::answer::Answer;
+use super::answer::{Answer, Rounded};
 use super::settings::Objective as Goal;
 use crate::jobs::shared::status::{self, Objective};
 
@@ -43,10 +43,19 @@ pub fn present(answer: &Answer) -> Report {
         risks::add_shortfalls(&mut report, &scenarios.shortfalls);
         issuers::add(&mut report, &scenarios.issuers);
     }
-    if let Some(trades) = &answer.trades {
-        trades.add_to(&mut report, Unit::Money);
+    if let Some(rounded) = &answer.trades {
+        add_trades(&mut report, rounded);
     }
     report
+}
+
+fn add_trades(report: &mut Report, rounded: &Rounded) {
+    rounded.trades.add_to(report, Unit::Money);
+    if let Some(cost) = rounded.cost {
+        report.fact("rounded_cost", "Cost after rounding", Unit::Money, cost);
+    }
+    let label = "Cash at the start, after rounding";
+    report.fact("rounded_cash", label, Unit::Money, rounded.cash);
 }
 
 fn headline(answer: &Answer) -> String {
@@ -119,7 +128,8 @@ fn add_cash(report: &mut Report, answer: &Answer) {
         .collect();
     if !early.is_empty() {
         report.notes.push(format!(
-            "What is due at {} falls before any payment of the bonds held, and is met from starting cash.",
+            "What is due at {} falls before any payment of the bonds held, and is met from \
+             starting cash.",
             listed(&early, MOST_DATES_NAMED)
         ));
     }

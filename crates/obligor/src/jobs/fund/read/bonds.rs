@@ -28,6 +28,14 @@ pub struct Listed {
     pub market_yield: Option<f64>,
 }
 
+/// What a callable bond is taken to promise.
+#[derive(Clone, Copy)]
+pub enum Calls {
+    ToWorst,
+    /// The user's scenarios say where it is called.
+    ToMaturity,
+}
+
 /// The main table's rows on their latest date.
 pub fn snapshot(files: &mut Files, notes: &mut Notes) -> Result<Snapshot> {
     files.weighs_calls_and_floaters = true;
@@ -42,6 +50,7 @@ impl Bonds {
         mut snapshot: Snapshot,
         today: Option<Date>,
         conventions: &Conventions,
+        calls: Calls,
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -51,7 +60,10 @@ impl Bonds {
         let is_alive = |row: usize| !quotes.rows[row].bond.has_matured();
         snapshot.leave_out("a maturity that has passed", is_alive, notes)?;
         quotes.rows.retain(|quote| !quote.bond.has_matured());
-        count_to_worst(&mut snapshot, &mut quotes, today, notes)?;
+        match calls {
+            Calls::ToWorst => count_to_worst(&mut snapshot, &mut quotes, today, notes)?,
+            Calls::ToMaturity => tell_of_calls(&snapshot, &quotes, today, notes)?,
+        }
 
         let listed = quotes.rows.iter().enumerate().map(|(row, quote)| Listed {
             bond: quotes.bond_from_time_zero(row),
@@ -117,6 +129,21 @@ fn count_to_worst(
     let reason = "callable terms, and no call_date or no price to weigh the call by";
     snapshot.leave_out(reason, |row| is_known[row], notes)?;
     retain(&mut quotes.rows, &is_known);
+    Ok(())
+}
+
+fn tell_of_calls(
+    snapshot: &Snapshot,
+    quotes: &Quotes,
+    today: Option<Date>,
+    notes: &mut Notes,
+) -> Result<()> {
+    let terms = terms_to_worst(&snapshot.table, &quotes.rows, today, notes)?;
+    let likely = (0..terms.len()).filter(|&row| !matches!(terms[row], Term::ToMaturity));
+    notes.warn_names(
+        "Bonds that may well be called, which pay to maturity unless the scenarios say otherwise",
+        likely.map(|row| &snapshot.names[row]),
+    );
     Ok(())
 }
 

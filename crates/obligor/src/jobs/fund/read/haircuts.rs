@@ -1,7 +1,6 @@
 //! The share of each bond's payments that cash matching counts on.
 
-use obligor_credit::bond::ZeroCurve;
-use obligor_credit::quotes::implied_hazard;
+use obligor_credit::bond::{Bond, ZeroCurve};
 
 use super::bonds::{Bonds, Listed};
 use super::hazards::Hazards;
@@ -16,7 +15,26 @@ const ALL_CERTAIN: &str = "Every payment was counted as certain, so the riskiest
 pub struct Haircut {
     /// A year.
     pub hazard: f64,
-    pub recovery: f64,
+    recovery: f64,
+    recovered: Recovered,
+}
+
+/// What a recovery is a share of.
+#[derive(Clone, Copy)]
+enum Recovered {
+    EachPayment,
+    /// The credit triangle assumes this, so a hazard that takes all of a spread then leaves a bond
+    /// worth its price on the riskless curve.
+    MarketValue,
+}
+
+impl Haircut {
+    pub fn applied_to(self, bond: Bond) -> Bond {
+        match self.recovered {
+            Recovered::EachPayment => bond.after_haircut(self.hazard, self.recovery),
+            Recovered::MarketValue => bond.after_haircut(self.hazard * (1.0 - self.recovery), 0.0),
+        }
+    }
 }
 
 /// By row: from its own hazard, or else its rating, or else, if the user has given a view of
@@ -41,18 +59,16 @@ pub fn read(
             let curve = curve.filter(|_| recovery() < 1.0)?;
             let log_discount = |time: f64| curve.log_discount(time);
             let spread = listed.bond.spread_over(log_discount, listed.dirty_price?)?;
-            Some(
-                credit
-                    .view
-                    .get()
-                    .real_hazard(implied_hazard(spread, recovery())),
-            )
+            Some(credit.view.get().of_spread(spread, recovery()))
+        };
+        let (hazard, recovered) = match hazards.stated[row].or(hazards.rated[row]) {
+            Some(hazard) => (hazard, Recovered::EachPayment),
+            None => (implied()?, Recovered::MarketValue),
         };
         Some(Haircut {
-            hazard: hazards.stated[row]
-                .or(hazards.rated[row])
-                .or_else(implied)?,
+            hazard,
             recovery: recovery(),
+            recovered,
         })
     };
     let haircuts: Vec<Option<Haircut>> = bonds.listed.iter().enumerate().map(haircut).collect();

@@ -5,6 +5,7 @@ use obligor_tables::{Field, Table};
 
 use crate::error::Result;
 use crate::input::columns::{LGD, Numbers, RECOVERY};
+use crate::input::probabilities::PD;
 use crate::input::ratings;
 use crate::input::units::default_rates;
 use crate::jobs::fund::settings::Credit;
@@ -29,6 +30,9 @@ impl Hazards {
         files: &mut Files,
         notes: &mut Notes,
     ) -> Result<Self> {
+        if table.has(PD) && !table.has(HAZARD) {
+            notes.warn("The column `pd` was not used. Give a yearly rate as `hazard`.");
+        }
         let stated = default_rates::hazards(table, HAZARD)?.values;
         let rated = match &credit.ratings {
             Some(file) if stated.contains(&None) => {
@@ -42,6 +46,17 @@ impl Hazards {
             recoveries: recoveries(table)?,
         })
     }
+}
+
+/// For a table in which some issuer is the model's own.
+pub fn tell_of_model_s_precedence(table: &Table, notes: &mut Notes) {
+    let present = [HAZARD, PD, RECOVERY, LGD]
+        .into_iter()
+        .filter(|&field| table.has(field));
+    notes.warn_names(
+        "Issuers that are in the model default and recover as it says, whatever is in these columns",
+        present.map(|field| field.name()),
+    );
 }
 
 fn recoveries(table: &Table) -> Result<Vec<Option<f64>>> {

@@ -3,7 +3,7 @@
 use obligor_credit::bond::ZeroCurve;
 use obligor_tables::{Date, Table};
 
-use super::bonds::{self, Bonds};
+use super::bonds::{self, Bonds, Calls};
 use super::model::{self, Modelled};
 use super::universe::Universe;
 use super::{Kind, haircuts};
@@ -51,9 +51,6 @@ impl Market {
                 (Universe::priced(bonds, &haircuts, notes)?, None)
             }
         };
-        if let Some(curve) = &curve {
-            tell_of_extrapolation(curve, &universe, notes);
-        }
         Ok(Self {
             universe,
             curve,
@@ -74,7 +71,11 @@ fn read_bonds(
         model::tell_date(model_date, today.unwrap_or(model_date), &snapshot, notes);
     }
     let conventions = conventions(settings, &snapshot.table, notes);
-    let mut bonds = Bonds::read(snapshot, today, &conventions, files, notes)?;
+    let calls = match settings.scenarios.given {
+        Some(_) => Calls::ToMaturity,
+        None => Calls::ToWorst,
+    };
+    let mut bonds = Bonds::read(snapshot, today, &conventions, calls, files, notes)?;
     settings.related.join(&mut bonds.snapshot, files, notes)?;
     Ok(bonds)
 }
@@ -95,15 +96,24 @@ fn conventions(settings: &Settings, table: &Table, notes: &mut Notes) -> Convent
     conventions.clone()
 }
 
-fn tell_of_extrapolation(curve: &ZeroCurve, universe: &Universe, notes: &mut Notes) {
+/// `horizon` is in years.
+pub fn tell_of_extrapolation(
+    curve: &ZeroCurve,
+    universe: &Universe,
+    horizon: f64,
+    notes: &mut Notes,
+) {
     let last = curve.last_maturity();
     let bonds = universe.holdings.iter();
     let count = bonds
         .filter(|holding| holding.bond.maturity() > last)
         .count();
-    if count > 0 {
+    let flat = format!("--curve ends at {last} years, and is taken as flat");
+    if horizon > last {
+        notes.warn(format!("{flat} from there to the horizon and beyond."));
+    } else if count > 0 {
         notes.note(format!(
-            "--curve ends at {last} years, and is taken as flat for the bonds that run past that ({count})."
+            "{flat} for the bonds that run past that ({count})."
         ));
     }
 }

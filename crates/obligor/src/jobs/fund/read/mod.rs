@@ -195,6 +195,9 @@ pub fn read(
     let days = timeline.days();
     let obligations = timeline.into_obligations();
     let horizon = obligations[obligations.len() - 1].time;
+    if let Some(curve) = &curve {
+        market::tell_of_extrapolation(curve, &universe, horizon, notes);
+    }
     let unit = budget.map_or_else(|| size_of_need(&obligations), |budget| Ok(budget.value))?;
     let cash_rates = cash_rates::read(settings, universe.settlement, horizon, files, notes)?;
     let schedule = Schedule::new(obligations, &cash_rates);
@@ -267,7 +270,8 @@ fn size_of_need(obligations: &[Obligation]) -> Result<f64> {
     }
     if size == 0.0 {
         return Err(bad_input(
-            "There is nothing to pay, so the least cost is zero. Give --liabilities.",
+            "There is nothing to pay, so the least cost is zero. Give --liabilities, in which \
+             what is paid out is above zero.",
         ));
     }
     Ok(size)

@@ -8,6 +8,7 @@ use obligor_portfolio::fund::Dynamics;
 use obligor_tables::{Date, Names, Table};
 
 use super::bonds::Bonds;
+use super::hazards::{self, Hazards};
 use super::proxies::{self, Basis, Unfitted};
 use crate::error::{Result, bad_input};
 use crate::input::bond_model::BondModel;
@@ -30,6 +31,8 @@ pub struct Modelled {
     pub issuers: Vec<ModelledIssuer>,
     /// By row.
     pub issuer_of: Vec<IssuerOf>,
+    /// By row, the table's. A fitted issuer's bonds have none, and take the model's.
+    pub recoveries: Vec<Option<f64>>,
 }
 
 pub struct ModelledIssuer {
@@ -106,11 +109,20 @@ impl Modelled {
         if settings.scenarios.fit_curve.get() {
             file.model.rates.curve = Some(fitted_curve(bonds, &issuer_of, notes)?);
         }
-        let stand_ins = if unfitted.is_empty() {
-            Vec::new()
-        } else {
-            proxies::stand_ins(&unfitted, bonds, &file, settings, files, notes)?
-        };
+        let table = &bonds.snapshot.table;
+        let mut recoveries = vec![None; table.len()];
+        let mut stand_ins = Vec::new();
+        if !unfitted.is_empty() {
+            let hazards = Hazards::read(table, &settings.credit, files, notes)?;
+            stand_ins = proxies::stand_ins(&unfitted, bonds, &hazards, &file, settings, notes)?;
+            for &row in unfitted.iter().flat_map(|issuer| &issuer.rows) {
+                recoveries[row] = hazards.recoveries[row];
+            }
+        }
+        let unfitted_rows: usize = unfitted.iter().map(|issuer| issuer.rows.len()).sum();
+        if unfitted_rows < table.len() {
+            hazards::tell_of_model_s_precedence(table, notes);
+        }
 
         let fitted = file.issuers.iter().map(|name| ModelledIssuer {
             name: name.clone(),
@@ -131,6 +143,7 @@ impl Modelled {
             },
             issuers,
             issuer_of,
+            recoveries,
         })
     }
 

@@ -1,6 +1,7 @@
 //! The times in the side tables of `fund`, which are years or dates.
 
 use obligor_credit::calendar::years_between;
+pub use obligor_portfolio::fund::SAME_TIME;
 use obligor_report::Unit;
 use obligor_tables::{Date, Field, Table, quoted};
 
@@ -21,9 +22,6 @@ pub const TIME: Field = Field(
         "months",
     ],
 );
-
-/// Times within this many years, 0.03 seconds, differ only by rounding.
-pub const SAME_TIME: f64 = 1e-9;
 
 /// A time at which the portfolio can be measured.
 #[derive(Clone, Copy)]
@@ -50,7 +48,9 @@ impl Moment {
         if (0.0..=LONGEST_HORIZON).contains(&moment.time) {
             Ok(moment)
         } else {
-            Err("it must be from settlement to 100 years after it. Correct it")
+            Err(
+                "it must be from settlement to 100 years after it. Give years from now, or a full date",
+            )
         }
     }
 

@@ -10,7 +10,7 @@ use obligor_credit::quotes::implied_hazard;
 use obligor_credit::rating::Rating;
 use obligor_credit::spread_risk::ByFactor;
 use obligor_credit::term_structure::{Issuer, OwnSpread, Probability, Proxy};
-use obligor_tables::quoted;
+use obligor_tables::{Names, quoted};
 
 use super::bonds::Bonds;
 use super::hazards::Hazards;
@@ -19,7 +19,7 @@ use crate::input::bond_model::BondModel;
 use crate::input::columns::{Groups, RATING, SECTOR};
 use crate::input::units::median::median;
 use crate::jobs::fund::settings::Settings;
-use crate::run::{Files, Notes};
+use crate::run::Notes;
 
 /// In years. Nearer to maturity than this, ten cents of a price are over 40 bp of spread.
 const NEAR_MATURITY: f64 = 0.25;
@@ -59,9 +59,9 @@ pub struct StandIn {
 pub fn stand_ins(
     issuers: &[Unfitted],
     bonds: &Bonds,
+    hazards: &Hazards,
     file: &BondModel,
     settings: &Settings,
-    files: &mut Files,
     notes: &mut Notes,
 ) -> Result<Vec<StandIn>> {
     let table = &bonds.snapshot.table;
@@ -69,7 +69,7 @@ pub fn stand_ins(
         bonds,
         file,
         settings,
-        hazards: Hazards::read(table, &settings.credit, files, notes)?,
+        hazards,
         ratings: Groups::read(table, RATING)?,
         sectors: Groups::read(table, SECTOR)?,
         volatilities: settings.credit.volatilities.stated_or_usual(),
@@ -77,6 +77,7 @@ pub fn stand_ins(
     let stand_ins = issuers.iter().map(|issuer| maker.stand_in(issuer));
     let stand_ins: Vec<StandIn> = stand_ins.collect::<Result<_>>()?;
     tell(issuers, &stand_ins, file, notes);
+    tell_of_mixed_hazards(issuers, hazards, notes);
     Ok(stand_ins)
 }
 
@@ -84,7 +85,7 @@ struct Maker<'a> {
     bonds: &'a Bonds,
     file: &'a BondModel,
     settings: &'a Settings,
-    hazards: Hazards,
+    hazards: &'a Hazards,
     ratings: Groups,
     sectors: Groups,
     /// Of log spreads.
@@ -152,22 +153,8 @@ impl Maker<'_> {
     fn pattern(&self, rows: &[usize]) -> Option<usize> {
         let names = &self.file.issuers;
         let label = |groups: &Groups| rows.iter().find_map(|&row| groups.label(row)).cloned();
-        let by_rating = |text: String| {
-            let rating = Rating::parse(&text);
-            let place_where = |test: fn(Rating, Rating) -> bool| {
-                let is_like = |name: &String| {
-                    let both = Rating::parse(name)
-                        .filter(|_| !name.contains(' '))
-                        .zip(rating);
-                    both.is_some_and(|(named, own)| test(named, own))
-                };
-                names.iter().position(is_like)
-            };
-            let of_notch = || place_where(|named, own| named == own);
-            (names.find(&text).or_else(of_notch)).or_else(|| place_where(Rating::shares_grade_with))
-        };
-        let by_sector = || names.find(&label(&self.sectors)?);
-        label(&self.ratings).and_then(by_rating).or_else(by_sector)
+        let by_rating = label(&self.ratings).and_then(|rating| entry_for_rating(names, &rating));
+        by_rating.or_else(|| names.find(&label(&self.sectors)?))
     }
 
     fn usual_pattern(&self) -> Issuer {
@@ -237,6 +224,21 @@ impl Maker<'_> {
     }
 }
 
+/// The place of the entry that has this name, or else its notch, or else its letter grade.
+fn entry_for_rating(names: &Names, text: &str) -> Option<usize> {
+    if let Some(place) = names.find(text) {
+        return Some(place);
+    }
+    let own = Rating::parse(text)?;
+    // A name of several words, such as `A Corp`, is a firm's.
+    let as_rating = |name: &String| Rating::parse(name).filter(|_| !name.contains(' '));
+    let ratings = || names.iter().map(as_rating);
+    let shares_grade =
+        |named: Option<Rating>| named.is_some_and(|named| named.shares_grade_with(own));
+    let of_notch = ratings().position(|named| named == Some(own));
+    of_notch.or_else(|| ratings().position(shares_grade))
+}
+
 /// Of those of the rows that have a figure.
 fn mean(rows: &[usize], figures: &[Option<f64>]) -> Option<f64> {
     let given: Vec<f64> = rows.iter().filter_map(|&row| figures[row]).collect();
@@ -263,5 +265,19 @@ fn tell(issuers: &[Unfitted], stand_ins: &[StandIn], file: &BondModel, notes: &m
     notes.warn_names(
         "Issuers whose bonds yield no more than the riskless curve, so given next to no spread risk",
         names_where(&|basis| basis.spread.is_some_and(|spread| spread <= 0.0)),
+    );
+}
+
+fn tell_of_mixed_hazards(issuers: &[Unfitted], hazards: &Hazards, notes: &mut Notes) {
+    let is_mixed = |issuer: &&Unfitted| {
+        let hazard_of = |&row: &usize| hazards.stated[row].or(hazards.rated[row]);
+        let mut given = issuer.rows.iter().filter_map(hazard_of);
+        let first = given.next();
+        given.any(|hazard| Some(hazard) != first)
+    };
+    notes.warn_names(
+        "Issuers whose bonds differ in hazard. They default together, at the mean, which flatters \
+         the riskier. Name those as another issuer, or show the difference in `recovery`",
+        issuers.iter().filter(is_mixed).map(|issuer| &issuer.name),
     );
 }

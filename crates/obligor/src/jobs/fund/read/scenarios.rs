@@ -1,6 +1,6 @@
 //! The table of --scenarios: each bond's price and payments, by scenario and date.
 
-use obligor_portfolio::fund::{Likelihoods, Observation, Scenario};
+use obligor_portfolio::fund::{Contradiction, Holding, Likelihoods, Observation, Scenario};
 use obligor_tables::{Field, Table, quoted};
 
 use super::moments::{self, SAME_TIME};
@@ -85,6 +85,7 @@ pub fn read(
 /// Lists are by row.
 struct Rows<'a> {
     table: &'a Table,
+    holdings: &'a [Holding],
     observations: Vec<Observation>,
     /// `None` for a bond that takes no part.
     bonds: Vec<Option<usize>>,
@@ -93,7 +94,7 @@ struct Rows<'a> {
 impl<'a> Rows<'a> {
     fn read(
         table: &'a Table,
-        universe: &Universe,
+        universe: &'a Universe,
         horizon: f64,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -125,6 +126,7 @@ impl<'a> Rows<'a> {
         };
         Ok(Self {
             table,
+            holdings: &universe.holdings,
             observations: (0..table.len()).map(observation).collect(),
             bonds: bonds(table, &universe.snapshot)?,
         })
@@ -148,9 +150,26 @@ impl<'a> Rows<'a> {
                 let problem = "its scenario has this bond twice at this time. Keep one";
                 return Err(moments::fault(self.table, row, problem));
             }
-            scenario[bond].push(self.observations[row]);
+            let observation = self.observations[row];
+            if let Some(found) = observation.contradiction(&scenario[bond], &self.holdings[bond]) {
+                return Err(self.table.row_fault(row, explain(found)).into());
+            }
+            scenario[bond].push(observation);
         }
         Ok(scenario)
+    }
+}
+
+fn explain(contradiction: Contradiction) -> &'static str {
+    match contradiction {
+        Contradiction::PricedAfterRepayment => {
+            "the bond has been repaid, so its price would count it twice. Give a price of 0, and \
+             all that it pays in the column `payment`"
+        }
+        Contradiction::PaysAfterDefault => {
+            "the bond was worth nothing before, and with no payment it would go on paying as \
+             promised. Write what it pays, or 0, in the column `payment`"
+        }
     }
 }
 

@@ -53,13 +53,13 @@ impl Timeline {
             meanings::record_currencies(&table, files);
             timeline.add_liabilities(&table, budget, notes)?;
         }
-        if timeline
-            .entries
-            .last()
-            .is_none_or(|last| last.obligation.time == 0.0)
-        {
+        let last = timeline.entries.last();
+        let last =
+            last.ok_or_else(|| bad_input("There is no horizon. Give --horizon or --liabilities."))?;
+        if last.obligation.time == 0.0 {
             return Err(bad_input(
-                "There is no horizon. Give --horizon or --liabilities.",
+                "Everything falls due at settlement, before any bond can pay. Give a later \
+                 liability or --horizon.",
             ));
         }
         timeline.check_size()?;
@@ -78,6 +78,9 @@ impl Timeline {
             let table = files.table(file, |table| table.has(TIME))?;
             let limits = limits_by_date::read(&table, budget, notes)?;
             self.add_limits(&table, limits)?;
+        }
+        if let Some(budget) = budget {
+            settings.tell_of_tiny_benchmark(budget.value, notes);
         }
         self.fill_from_flags(settings);
         self.check_size()

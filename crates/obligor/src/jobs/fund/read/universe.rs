@@ -47,8 +47,8 @@ impl Universe {
             let price = listed.dirty_price.expect("those with none were left out");
             let mut bond = listed.bond;
             let mut counted_yield = listed.market_yield;
-            if let Some(Haircut { hazard, recovery }) = haircut {
-                bond = bond.after_haircut(hazard, recovery);
+            if let Some(haircut) = haircut {
+                bond = haircut.applied_to(bond);
                 counted_yield = bond.yield_at(price);
             }
             counted_yields.push(counted_yield);
@@ -85,7 +85,10 @@ impl Universe {
                 model_price: Some(valued.model_price),
                 hazard: None,
             });
-            universe.holdings.push(valued.holding);
+            universe.holdings.push(Holding {
+                recovery: modelled.recoveries[row],
+                ..valued.holding
+            });
         }
 
         let unpriced = universe.names_where(|row| bonds.listed[row].dirty_price.is_none());

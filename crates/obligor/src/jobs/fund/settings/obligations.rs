@@ -5,6 +5,7 @@ use obligor_tables::{parse_date, parse_tenor};
 
 use crate::input::bonds::When;
 use crate::input::columns::LARGEST;
+use crate::run::Notes;
 use crate::settings::values::{self, Parsed};
 use crate::settings::{Form, InputFile, Setting};
 
@@ -13,6 +14,11 @@ pub const LONGEST_HORIZON: f64 = 100.0;
 /// A benchmark's return, a year, is within this of zero.
 pub const LARGEST_RETURN: f64 = 0.5;
 
+/// A benchmark under this share of the budget was probably meant as a return, or in thousands.
+const TINY_BENCHMARK: f64 = 0.002;
+
+const HIGHER_MOMENT: &str = "For an order from 3 to 6: the greatest root of the mean power of that \
+    amount; may be repeated";
 const SHORTFALL: &str = "Shortfall limits";
 
 /// The dates, what must be paid at each, and how far the portfolio may fall short.
@@ -65,6 +71,16 @@ impl Obligations {
                 )
                 .under(SHORTFALL)
                 .input_file(),
+        }
+    }
+
+    pub fn tell_of_tiny_benchmark(&self, budget: f64, notes: &mut Notes) {
+        let is_tiny = |&amount: &f64| amount < TINY_BENCHMARK * budget;
+        if let Some(amount) = self.benchmark.peek().filter(is_tiny) {
+            notes.warn(format!(
+                "--benchmark is an amount, and {amount} is so little that nothing falls short of \
+                 it. For a yearly return, give --benchmark-return."
+            ));
         }
     }
 
@@ -122,7 +138,7 @@ impl MomentLimits {
                 .optional(values::amount(values::within(0.0, LARGEST))),
             higher: form
                 .flag("max-shortfall-moment", "ORDER=AMOUNT")
-                .help("For an order from 3 to 6: the greatest root of the mean power of that amount; may be repeated")
+                .help(HIGHER_MOMENT)
                 .under(SHORTFALL)
                 .repeated(root_limit),
         }
@@ -150,7 +166,7 @@ impl MomentLimits {
                 .optional(values::amount(values::within(0.0, LARGEST))),
             higher: form
                 .flag("max-miss-moment", "ORDER=AMOUNT")
-                .help("For an order from 3 to 6: the greatest root of the mean power of that amount; may be repeated")
+                .help(HIGHER_MOMENT)
                 .under(SHORTFALL)
                 .repeated(root_limit),
         }

@@ -40,7 +40,8 @@ impl Scenarios {
             fit_curve: form
                 .switch("fit-curve")
                 .help("Make the rates' drift reproduce the prices of the table's riskless bonds")
-                .under(SCENARIOS).conflicts_with(&["curve"])
+                .under(SCENARIOS)
+                .conflicts_with(&["curve"])
                 .off_by_default(),
             correlation: form
                 .flag("correlation", "SHARE")
@@ -49,7 +50,10 @@ impl Scenarios {
                 .optional(values::share),
             rate_correlation: form
                 .flag("rate-correlation", "NUMBER")
-                .help("Between the moves of the short rate and of each spread [default: the model's, or 0]")
+                .help(
+                    "Between the moves of the short rate and of each spread [default: the \
+                     model's, or 0]",
+                )
                 .under(SCENARIOS)
                 .optional(values::within(-1.0, 1.0)),
             measure: form

@@ -27,14 +27,14 @@ pub fn solve(task: &Task, settings: &Settings, run: &mut Run) -> Result<Answer> 
     let mut measured = Measured::of(task);
     if measured.is_none() && task.durations.has_limits() {
         run.notes.note(IMPLIED_BEFORE_LIMITS);
-        measured = Measured::implied_by(&cheapest(&matching, task)?, task);
+        measured = Measured::implied_by(&cheapest(&matching, task)?, task, &mut run.notes);
     }
     let gaps = gap_limits(task, measured.as_ref())?;
     matching.terms = task.terms(&gaps);
 
     export(|| Ok(matching.explicit(task.unit)), settings, run)?;
     let funding = cheapest(&matching, task)?;
-    let measured = measured.or_else(|| Measured::implied_by(&funding, task));
+    let measured = measured.or_else(|| Measured::implied_by(&funding, task, &mut run.notes));
     Ok(Answer::new(
         task,
         Solved::Matching(&matching),

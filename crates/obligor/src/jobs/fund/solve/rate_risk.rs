@@ -5,6 +5,13 @@ use obligor_portfolio::fund::{Funding, GapLimit, RateRisk};
 use crate::error::{Result, bad_input};
 use crate::jobs::fund::read::{Discounting, Task};
 use crate::jobs::fund::settings::Objective;
+use crate::run::Notes;
+
+/// Cash pays any liability, so a discount factor above this multiple of cash's is a limit's price.
+const MOST_OVER_CASH: f64 = 1.01;
+
+const BENT_CURVE: &str = "The limits make some liabilities dearer than cash, so the implied curve \
+    is no curve of rates. For present values and durations, give --curve.";
 
 /// The risks on one curve.
 pub struct Measured {
@@ -18,10 +25,18 @@ impl Measured {
         Self::on(task.discounting.clone()?, task)
     }
 
-    /// On the curve of a least cost's shadow prices.
-    pub fn implied_by(funding: &Funding, task: &Task) -> Option<Self> {
-        let curve = funding.implied_curve(&task.plan.dates);
-        let curve = curve.filter(|_| task.objective == Objective::Cost)?;
+    /// On the curve of a least cost's shadow prices. `None` if the limits have bent that.
+    pub fn implied_by(funding: &Funding, task: &Task, notes: &mut Notes) -> Option<Self> {
+        if task.objective != Objective::Cost {
+            return None;
+        }
+        let is_bent =
+            |(date, &factor): (usize, &f64)| factor * task.plan.growth(date) > MOST_OVER_CASH;
+        if funding.discount_factors.iter().enumerate().any(is_bent) {
+            notes.warn(BENT_CURVE);
+            return None;
+        }
+        let curve = funding.implied_curve(&task.plan.dates)?;
         Self::on(Discounting::Implied(curve), task)
     }
 

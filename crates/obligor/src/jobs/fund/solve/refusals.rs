@@ -13,6 +13,8 @@ use crate::jobs::shared::failure;
 
 const DURATIONS_FAIL: &str = "No portfolio of these bonds pays the liabilities within the limits on \
     durations. Raise --max-duration-gap or --max-key-rate-gap, or add bonds of other maturities.";
+const AMOUNTS_FAIL: &str = "No portfolio meets the limits, whatever is due. They conflict with the \
+    limits on turnover from --holdings, or with min_amount and max_amount. Loosen those.";
 const NO_BUDGET_DOES: &str = "No larger budget mends it. Loosen those limits or the benchmark.";
 
 pub fn failed(failure: Failure, task: &Task) -> Fault {
@@ -27,6 +29,8 @@ pub fn failed(failure: Failure, task: &Task) -> Fault {
 pub fn unmatched(matching: &Matching, task: &Task) -> Fault {
     Fault(Error::Infeasible(match matching.obstacle() {
         Obstacle::Durations => DURATIONS_FAIL.to_owned(),
+        Obstacle::Amounts => AMOUNTS_FAIL.to_owned(),
+        Obstacle::Unknown => "The liabilities cannot be met within the limits.".to_owned(),
         Obstacle::Date(date) => format!(
             "The liabilities cannot be met. The first date that fails is {}: the limits allow too \
              little in cash and in the bonds that pay by then. Loosen them.",

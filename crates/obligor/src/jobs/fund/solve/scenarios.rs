@@ -3,6 +3,7 @@
 use obligor_portfolio::fund::{
     Check, Evaluation, Explicit, Funding, MissingPrice, Outcomes, Problem, Solved,
 };
+use obligor_report::Unit;
 use obligor_tables::quoted;
 
 use super::rate_risk::{Measured, gap_limits};
@@ -16,6 +17,9 @@ use crate::run::{Notes, Run};
 
 /// About what one coefficient of the full programme takes, as a matrix entry and a line of text.
 const MPS_BYTES_PER_COEFFICIENT: f64 = 100.0;
+
+/// One issuer's senior bonds differ in spread by about this much.
+const MOST_UNEXPLAINED_SPREAD: f64 = 0.0025;
 
 const NOT_CHECKED: &str = "The portfolio was chosen and measured on the same scenarios, so it will \
     do worse on others.";
@@ -71,6 +75,9 @@ fn solve(
     if let Some(sampling) = sampling.filter(|sampling| sampling.should_tighten) {
         funding = tighten(&problem, sampling, funding, &mut run.notes);
     }
+    if let Some(sampling) = sampling {
+        tell_of_unexplained_spread(task, sampling, &funding, &mut run.notes);
+    }
     let check = match sampling {
         Some(sampling) => sampling
             .fresh_draws()
@@ -85,7 +92,7 @@ fn solve(
         funding: &funding,
         check: &check,
     };
-    let measured = measured.or_else(|| Measured::implied_by(&funding, task));
+    let measured = measured.or_else(|| Measured::implied_by(&funding, task, &mut run.notes));
     Ok(Answer {
         scenarios: Some(OnScenarios::new(&evaluation, sampling)),
         ..Answer::new(task, Solved::Scenarios(&problem), &funding, measured)
@@ -122,6 +129,27 @@ fn tighten(problem: &Problem, sampling: &Sampling, funding: Funding, notes: &mut
         );
     }
     tightened.funding
+}
+
+/// A bond keeps its spread over its stand-in's, and no default or volatility comes with that.
+fn tell_of_unexplained_spread(
+    task: &Task,
+    sampling: &Sampling,
+    funding: &Funding,
+    notes: &mut Notes,
+) {
+    let portfolio = &funding.portfolio;
+    let rows = (0..portfolio.weights.len()).filter(|&row| !sampling.modelled.is_fitted(row));
+    let gain = |row: usize| portfolio.weights[row] * task.plan.holdings[row].spread;
+    let spread = rows.map(gain).sum::<f64>() / portfolio.budget;
+    if spread > MOST_UNEXPLAINED_SPREAD {
+        notes.warn(format!(
+            "The portfolio earns {} a year from bonds that yield more than their issuers' \
+             stand-ins, and no risk comes with that here. Check them for subordination and stale \
+             prices.",
+            Unit::BasisPoints.show(spread)
+        ));
+    }
 }
 
 fn missing_price(missing: MissingPrice, given: &Given, task: &Task) -> Fault {
