@@ -201,6 +201,39 @@ pub fn gross(values: &[f64]) -> f64 {
 /// up to r^13, whose next term is below rounding.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
+    exp_by(Products::Rounded, x)
+}
+
+/// Whether a product is rounded before it is added to something.
+#[derive(Clone, Copy)]
+enum Products {
+    Rounded,
+    /// One instruction where there are vector registers, and a slow call elsewhere.
+    Fused,
+}
+
+impl Products {
+    #[inline(always)]
+    fn fastest<S: Simd>() -> Self {
+        if S::F64_LANES > 1 {
+            Self::Fused
+        } else {
+            Self::Rounded
+        }
+    }
+
+    /// intercept + slope × x.
+    #[inline(always)]
+    fn line(self, intercept: f64, slope: f64, x: f64) -> f64 {
+        match self {
+            Self::Rounded => intercept + slope * x,
+            Self::Fused => slope.mul_add(x, intercept),
+        }
+    }
+}
+
+#[inline(always)]
+fn exp_by(products: Products, x: f64) -> f64 {
     /// Keeps 2^n a normal double.
     const LARGEST_ARGUMENT: f64 = 708.0;
     /// 1.5 × 2^52: adding it leaves the nearest integer in the low bits.
@@ -212,22 +245,34 @@ pub fn exp(x: f64) -> f64 {
     const MANTISSA_BITS: u32 = 52;
 
     let x = x.clamp(-LARGEST_ARGUMENT, LARGEST_ARGUMENT);
-    let shifted = x * std::f64::consts::LOG2_E + ROUNDER;
+    let shifted = products.line(ROUNDER, std::f64::consts::LOG2_E, x);
     let n = shifted - ROUNDER;
-    let r = x - n * LN_2_HIGH - n * LN_2_LOW;
+    let r = products.line(products.line(x, -LN_2_HIGH, n), -LN_2_LOW, n);
 
     // Estrin's scheme: these groups of terms do not wait for each other.
-    let over = |factorial: f64| 1.0 / factorial;
     let r2 = r * r;
     let r4 = r2 * r2;
-    let low = (over(2.0) + r * over(6.0)) + r2 * (over(24.0) + r * over(120.0));
-    let middle = (over(720.0) + r * over(5040.0)) + r2 * (over(40_320.0) + r * over(362_880.0));
-    let high = (over(3_628_800.0) + r * over(39_916_800.0))
-        + r2 * (over(479_001_600.0) + r * over(6_227_020_800.0));
-    let series = 1.0 + (r + r2 * (low + r4 * (middle + r4 * high)));
+    let low = cubic(products, [2.0, 6.0, 24.0, 120.0], r);
+    let middle = cubic(products, [720.0, 5040.0, 40_320.0, 362_880.0], r);
+    let high = cubic(
+        products,
+        [3_628_800.0, 39_916_800.0, 479_001_600.0, 6_227_020_800.0],
+        r,
+    );
+    let from_square = products.line(low, products.line(middle, high, r4), r4);
+    let series = 1.0 + products.line(r, from_square, r2);
 
     let two_to_the_n = shifted.to_bits().wrapping_add(EXPONENT_BIAS) << MANTISSA_BITS;
     series * f64::from_bits(two_to_the_n)
+}
+
+/// Σ r^k / factorials[k].
+#[inline(always)]
+fn cubic(products: Products, factorials: [f64; 4], r: f64) -> f64 {
+    let [a, b, c, d] = factorials;
+    let low = products.line(1.0 / a, 1.0 / b, r);
+    let high = products.line(1.0 / c, 1.0 / d, r);
+    products.line(low, high, r * r)
 }
 
 /// target += exp(line[0] + Σ line[1 + k] × inputs[k]): `line` is an intercept and three slopes.
@@ -243,8 +288,11 @@ pub fn add_exponentials(target: &mut [f64], line: [f64; 4], inputs: [&[f64]; 3])
         fn with_simd<S: Simd>(self, _: S) {
             let [intercept, slopes @ ..] = self.line;
             let [first, second, third] = self.inputs;
-            for (((sum, a), b), c) in self.target.iter_mut().zip(first).zip(second).zip(third) {
-                *sum += exp(intercept + slopes[0] * a + slopes[1] * b + slopes[2] * c);
+            let products = Products::fastest::<S>();
+            for (((sum, &a), &b), &c) in self.target.iter_mut().zip(first).zip(second).zip(third) {
+                let of_first = products.line(intercept, slopes[0], a);
+                let of_two = products.line(of_first, slopes[1], b);
+                *sum += exp_by(products, products.line(of_two, slopes[2], c));
             }
         }
     }
@@ -262,7 +310,9 @@ mod tests {
     fn exp_matches_the_library() {
         for step in -7000..7000 {
             let x = f64::from(step) * 0.1003;
-            assert!((super::exp(x) / x.exp() - 1.0).abs() < 5e-16, "{x}");
+            for found in [super::exp(x), super::exp_by(super::Products::Fused, x)] {
+                assert!((found / x.exp() - 1.0).abs() < 5e-16, "{x}");
+            }
         }
         assert_eq!(super::exp(0.0), 1.0);
     }
