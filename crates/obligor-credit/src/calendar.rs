@@ -50,11 +50,6 @@ pub fn modified_following(date: Date) -> Date {
     }
 }
 
-/// The date that many business days later.
-pub fn add_business_days(date: Date, days: u32) -> Date {
-    (0..days).fold(date, |date, _| following(add_days(date, 1)))
-}
-
 /// A market's business days: the weekdays that are not its holidays.
 #[derive(Clone, Debug, Default)]
 pub struct Calendar {

@@ -6,14 +6,14 @@
 //! tests below compare them with fine sums, and one in `money_market.rs` with a published value.
 
 use crate::calendar::{
-    Date, add_business_days, add_days, add_months, days_between, following, years_between,
+    Calendar, Date, add_days, add_months, days_between, following, years_between,
 };
 use crate::curve::Curve;
 use obligor_math::special::relative_growth;
 
 /// In years, on the curves' time axis.
 const DAY: f64 = 1.0 / 365.0;
-const SETTLEMENT_BUSINESS_DAYS: u32 = 3;
+const SETTLEMENT_BUSINESS_DAYS: i32 = 3;
 /// From this date the standard maturity moves twice a year. Before, it moved every quarter.
 const FIRST_SEMIANNUAL_ROLL: Date = Date::constant(2015, 12, 20);
 /// Two hundred years, which bounds the schedule of an absurd maturity.
@@ -122,7 +122,7 @@ impl Contract {
         }
         let step_in = add_days(trade_date, 1);
         let first_roll = first_roll_date(step_in, maturity);
-        let settlement = add_business_days(trade_date, SETTLEMENT_BUSINESS_DAYS);
+        let settlement = Calendar::default().advance(trade_date, SETTLEMENT_BUSINESS_DAYS);
         Some(Self {
             maturity: years_between(trade_date, maturity),
             settlement: years_between(trade_date, settlement),

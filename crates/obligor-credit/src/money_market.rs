@@ -10,12 +10,12 @@
 //! between the ends. The test below reproduces a value that Markit published.
 
 use crate::calendar::{
-    Date, Thirty360, add_business_days, add_months, days_between, modified_following, years_between,
+    Calendar, Date, Thirty360, add_months, days_between, modified_following, years_between,
 };
 use crate::curve::Curve;
 
 /// From the trade to the spot date, on which every instrument starts.
-const SPOT_BUSINESS_DAYS: u32 = 2;
+const SPOT_BUSINESS_DAYS: i32 = 2;
 /// Forward rates may be negative. This is far below any that a market has quoted.
 const LOWEST_FORWARD: f64 = -0.5;
 
@@ -62,7 +62,7 @@ impl RateQuote {
 
 /// The quotes must rise in tenor. On failure, returns the index of one that no forward rate fits.
 pub fn discount_curve(trade_date: Date, quotes: &[RateQuote]) -> Result<Curve, usize> {
-    let spot = add_business_days(trade_date, SPOT_BUSINESS_DAYS);
+    let spot = Calendar::default().advance(trade_date, SPOT_BUSINESS_DAYS);
     let date = |months: i32| modified_following(add_months(spot, months));
     let time = |months: i32| years_between(trade_date, date(months));
 

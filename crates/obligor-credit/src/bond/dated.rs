@@ -57,20 +57,6 @@ struct Accrual<'a> {
 }
 
 impl DatedTerms {
-    /// Of a bond with no odd coupon and no ex-dividend period.
-    pub fn regular(settlement: Date, maturity: Date, day_count: DayCount) -> Self {
-        Self {
-            settlement,
-            maturity,
-            issue: None,
-            first_coupon: None,
-            end_of_month: true,
-            day_count,
-            ex_dividend_days: 0,
-            calendar: Calendar::default(),
-        }
-    }
-
     /// The first of the regular coupon dates that is not before this one.
     pub fn coupon_date_from(&self, date: Date, frequency: u32) -> Option<Date> {
         let dates = (0..MOST_COUPONS).map(|periods_back| self.coupon_date(periods_back, frequency));
@@ -199,7 +185,16 @@ mod tests {
     };
 
     fn settling_on_31_may(day_count: DayCount) -> DatedTerms {
-        DatedTerms::regular(date(2024, 5, 31), date(2025, 8, 31), day_count)
+        DatedTerms {
+            settlement: date(2024, 5, 31),
+            maturity: date(2025, 8, 31),
+            issue: None,
+            first_coupon: None,
+            end_of_month: true,
+            day_count,
+            ex_dividend_days: 0,
+            calendar: Calendar::default(),
+        }
     }
 
     fn assert_near(found: f64, expected: f64) {

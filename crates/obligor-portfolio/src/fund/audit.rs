@@ -10,7 +10,7 @@ use crate::verdict::Audit;
 
 /// The simplex's tie-breaking and rounding may move the objective by this share of the gross
 /// weight. It is a hundred times the tie-break.
-const AGREEMENT: f64 = 1e-10;
+pub(super) const AGREEMENT: f64 = 1e-10;
 
 impl Problem<'_> {
     /// The shortfall limits, at any portfolio.

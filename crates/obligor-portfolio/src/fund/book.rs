@@ -87,7 +87,7 @@ impl TradedBonds<'_> {
                 (portfolio, checks)
             }
         };
-        checks.extend(terms.gaps.iter().map(|gap| gap.check(weights)));
+        checks.extend(terms.gap_checks(weights));
         let budget = portfolio.budget;
         let of_mandate = terms.mandate.at_budget(budget).checks(weights);
         checks.extend(
@@ -135,7 +135,7 @@ impl OwnLimits for TradedBonds<'_> {
                 ]
                 .concat()
             }
-            Solved::Matching(_) => terms.gaps.iter().map(|gap| gap.check(weights)).collect(),
+            Solved::Matching(_) => terms.gap_checks(weights),
         }
     }
 

@@ -20,7 +20,7 @@ use super::terms::{Budget, LARGEST_WEIGHT, Purchases};
 use crate::limits::Bounds;
 
 /// A programme has no place for a higher power than a square.
-const HIGHEST_ORDER: i32 = 2;
+const HIGHEST_WRITTEN_ORDER: i32 = 2;
 
 /// A mixed-integer programme with the same optimum as the problem.
 pub struct Explicit {
@@ -71,7 +71,11 @@ impl Problem<'_> {
     /// Its size is limits × scenarios × bonds, so it suits only small problems. A unit is so much
     /// money. `None` if a limit is on a moment above the second.
     pub fn explicit(&self, unit: f64) -> Option<Explicit> {
-        if self.limits.iter().any(|limit| limit.order > HIGHEST_ORDER) {
+        if self
+            .limits
+            .iter()
+            .any(|limit| limit.order > HIGHEST_WRITTEN_ORDER)
+        {
             return None;
         }
         let purchases = self.purchases(Bounds::OnColumns);
@@ -125,7 +129,7 @@ impl Builder<'_> {
             Some(allowance) if likelihoods.are_equal() => allowance.floor(),
             _ => limit.level * likelihoods.count() as f64,
         });
-        if limit.order == HIGHEST_ORDER {
+        if limit.order == HIGHEST_WRITTEN_ORDER {
             let row = self.explicit.programme.add_row(most, []);
             self.explicit.squares.push(SumOfSquares { row, entries });
         } else {

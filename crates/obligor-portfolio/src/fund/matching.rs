@@ -14,6 +14,7 @@
 use obligor_credit::bond::CashFlow;
 use obligor_math::solver::{Clock, Effort, Proof, Termination, Variable};
 
+use super::audit::AGREEMENT;
 use super::explicit::Explicit;
 use super::linear::Vertex;
 use super::plan::Plan;
@@ -24,8 +25,6 @@ use crate::Failure;
 use crate::limits::{Bounds, LimitCheck, Side};
 use crate::verdict::{Audit, Claim, Sense, Verdict};
 
-/// The simplex's rounding may move the cost by this share of it.
-const AGREEMENT: f64 = 1e-10;
 /// What each question of why there is no portfolio may take: a few seconds at most.
 const DIAGNOSIS_EFFORT: Effort = Effort::Work(5_000_000_000);
 

@@ -2,14 +2,12 @@
 
 use std::sync::OnceLock;
 
-use obligor_credit::bond::{Bond, CashFlow};
+use obligor_credit::bond::{Bond, CashFlow, PAR};
 
 use super::cash_rates::CashRates;
 
 /// A payment within this many years of a date, 0.03 seconds, differs from it only by rounding.
 pub const SAME_TIME: f64 = 1e-9;
-/// Prices are for this much nominal.
-const QUOTED_NOMINAL: f64 = 100.0;
 
 /// What a shortfall limit watches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +55,7 @@ impl Holding {
 
     /// Today's dirty price for one of nominal.
     pub fn unit_price(&self) -> f64 {
-        self.price / QUOTED_NOMINAL
+        self.price / PAR
     }
 
     /// The year in which it matures, counting from one. A bond of exactly two years is in year two.

@@ -136,8 +136,11 @@ impl<'a> Terms<'a> {
     pub(super) fn own_checks(&self, portfolio: &Portfolio) -> Vec<LimitCheck> {
         let least = self.least_cash * portfolio.budget;
         let floor = LimitCheck::of_weights(MIN_CASH, Side::AtLeast, least, portfolio.cash);
-        let gaps = self.gaps.iter().map(|gap| gap.check(&portfolio.weights));
-        [floor].into_iter().chain(gaps).collect()
+        [vec![floor], self.gap_checks(&portfolio.weights)].concat()
+    }
+
+    pub(super) fn gap_checks(&self, weights: &[f64]) -> Vec<LimitCheck> {
+        self.gaps.iter().map(|gap| gap.check(weights)).collect()
     }
 
     /// Those and the mandate's.

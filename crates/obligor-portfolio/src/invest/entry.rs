@@ -128,9 +128,7 @@ impl Problem {
         let Some(benchmark) = self.benchmark.as_ref().filter(|_| is_moving) else {
             return Vec::new();
         };
-        let positions = self.mandate.positions.iter();
-        let holdings: Vec<f64> = positions.map(|position| position.holding).collect();
-        let used = limit.used(weights, &holdings);
+        let used = limit.used(weights, &self.mandate.holdings());
         let rounding = LEAST_ROOM * weighting.size;
         let binds = |used: f64| limit.side.excess(used, limit.level) > -rounding;
 

@@ -32,7 +32,7 @@ pub use remarks::priced_to_call;
 use stated::{DURATION, OAS, SPREAD, SPREAD_DURATION, Stated, YIELD_TO_MATURITY};
 
 /// In years. Nearer than this, ten cents of a price are over 40 bp of spread.
-const NEAR_MATURITY: f64 = 0.25;
+pub const NEAR_MATURITY: f64 = 0.25;
 
 /// A duration below this share of that to maturity is of a bond that floats or will be called.
 const SHORT_DURATION_SHARE: f64 = 0.6;

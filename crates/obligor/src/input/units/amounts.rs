@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::input::columns::Numbers;
 
 /// Amounts whose total is below this share of the whole would fit it if they were in thousands.
-const TINY_SHARE: f64 = 0.002;
+pub const TINY_SHARE: f64 = 0.002;
 /// With a point between thousands, a total below this share is already suspect.
 const SMALL_SHARE: f64 = 0.01;
 /// A limit, a holding or a liability is seldom this many times the whole.
@@ -25,7 +25,7 @@ pub struct Whole {
 impl Numbers<'_> {
     /// The amounts in the money of the whole, checked against it.
     pub fn measured_against(mut self, whole: Whole) -> Result<Self> {
-        self.refuse_shares(whole)?;
+        self.refuse_shares(Some(whole))?;
         let scale = self.scale_of_whole(whole);
         for amount in self.values.iter_mut().flatten() {
             *amount /= scale;
@@ -39,7 +39,7 @@ impl Numbers<'_> {
         if let Some(whole) = whole {
             return self.measured_against(whole);
         }
-        self.refuse_any_share()?;
+        self.refuse_shares(None)?;
         let table = self.table();
         let is_doubtful = |&column: &usize| table.evidence(column).may_group_with_points;
         if let Some(column) = self.column.filter(is_doubtful) {
@@ -54,14 +54,10 @@ impl Numbers<'_> {
     }
 
     /// A cell such as `103%` is no amount, unless the whole is one.
-    pub fn refuse_shares(&self, whole: Whole) -> Result<()> {
-        if whole.value == 1.0 {
+    pub fn refuse_shares(&self, whole: Option<Whole>) -> Result<()> {
+        if whole.is_some_and(|whole| whole.value == 1.0) {
             return Ok(());
         }
-        self.refuse_any_share()
-    }
-
-    pub fn refuse_any_share(&self) -> Result<()> {
         let Some(column) = self.column else {
             return Ok(());
         };

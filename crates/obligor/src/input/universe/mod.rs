@@ -17,6 +17,7 @@ use super::snapshot::Snapshot;
 use super::units::median::median;
 use crate::error::Result;
 use crate::run::{Files, Notes};
+pub use hazards::HAZARD;
 use hazards::Hazards;
 use instruments::YieldsFrom;
 pub use instruments::{Instruments, Needs};
@@ -125,7 +126,7 @@ impl Universe {
 
 /// Whether the table has a column of either, under any of its headers.
 pub fn states_hazards_or_yields(table: &Table) -> bool {
-    table.has(hazards::HAZARD) || stated_yields::are_in(table)
+    table.has(HAZARD) || stated_yields::are_in(table)
 }
 
 /// Zero where there is none.

@@ -1,6 +1,6 @@
 //! Yields at fixed tenors. Each is turned into the bond that it prices at 100.
 
-use obligor_credit::bond::{Bond, PricedBond};
+use obligor_credit::bond::{Bond, PAR, PricedBond};
 use obligor_tables::{Field, Names, Table, quoted};
 
 use super::markets::Collector;
@@ -16,7 +16,6 @@ const YIELD: Field = Field("yield", &["rate", "paryield"]);
 const STEMS: [&str; 4] = ["yield", "rate", "paryield", ""];
 /// In years: less than a day.
 const SHORTEST_TENOR: f64 = 0.001;
-const PAR: f64 = 100.0;
 
 struct YieldColumn {
     column: usize,

@@ -82,6 +82,7 @@ impl Answer {
     ) -> Self {
         let unit = task.unit;
         let portfolio = &funding.portfolio;
+        let payments = task.plan.payments(&portfolio.weights);
         let facts = &task.universe.facts;
         let issuer_of = |row: usize| {
             facts[row]
@@ -96,13 +97,13 @@ impl Answer {
         Self {
             goal: task.objective,
             verdict: funding.verdict.scaled(unit),
-            totals: Totals::new(task, problem, funding),
+            totals: Totals::new(task, problem, funding, &payments),
             positions: Roster::new(&task.universe.snapshot, |row| {
                 Position::new(task, row, portfolio)
             }),
             by_issuer: has_issuers.then(|| positions::allocations(task, portfolio, issuer_of)),
             by_maturity: positions::allocations(task, portfolio, maturity_of),
-            dates: dates(task, problem, funding),
+            dates: dates(task, problem, funding, &payments),
             linear_limits: funding.usage.iter().map(priced_in_money).collect(),
             durations: measured.map(|measured| Durations::new(&measured, portfolio, unit)),
             scenarios: None,
@@ -121,10 +122,9 @@ impl Answer {
 }
 
 impl Totals {
-    fn new(task: &Task, problem: Solved, funding: &Funding) -> Self {
+    fn new(task: &Task, problem: Solved, funding: &Funding, payments: &[f64]) -> Self {
         let portfolio = &funding.portfolio;
         let cash = without_rounding(portfolio.cash);
-        let payments = task.plan.payments(&portfolio.weights);
         Self {
             objective: task.unit * funding.objective,
             cash: task.unit * cash,
@@ -135,8 +135,7 @@ impl Totals {
     }
 }
 
-fn dates(task: &Task, problem: Solved, funding: &Funding) -> Vec<Dated> {
-    let payments = task.plan.payments(&funding.portfolio.weights);
+fn dates(task: &Task, problem: Solved, funding: &Funding, payments: &[f64]) -> Vec<Dated> {
     let balances = match problem {
         Solved::Matching(matching) => matching.balances(&funding.portfolio),
         Solved::Scenarios(_) => Vec::new(),

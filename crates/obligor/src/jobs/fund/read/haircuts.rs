@@ -61,7 +61,7 @@ pub fn read(
             let spread = listed.bond.spread_over(log_discount, listed.dirty_price?)?;
             Some(credit.view.get().of_spread(spread, recovery()))
         };
-        let (hazard, recovered) = match hazards.stated[row].or(hazards.rated[row]) {
+        let (hazard, recovered) = match hazards.of_row(row) {
             Some(hazard) => (hazard, Recovered::EachPayment),
             None => (implied()?, Recovered::MarketValue),
         };

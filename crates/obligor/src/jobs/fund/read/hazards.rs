@@ -1,17 +1,16 @@
 //! What the table and --ratings say of each bond's default, for want of a fitted model.
 
 use obligor_credit::quotes::FIVE_YEARS;
-use obligor_tables::{Field, Table};
+use obligor_tables::Table;
 
 use crate::error::Result;
 use crate::input::columns::{LGD, Numbers, RECOVERY};
 use crate::input::probabilities::PD;
 use crate::input::ratings;
 use crate::input::units::default_rates;
+use crate::input::universe::HAZARD;
 use crate::jobs::fund::settings::Credit;
 use crate::run::{Files, Notes};
-
-const HAZARD: Field = Field("hazard", &["hazardrate", "defaultintensity"]);
 
 /// Lists are by row.
 pub struct Hazards {
@@ -45,6 +44,11 @@ impl Hazards {
             rated,
             recoveries: recoveries(table)?,
         })
+    }
+
+    /// A row's own, or else its rating's.
+    pub fn of_row(&self, row: usize) -> Option<f64> {
+        self.stated[row].or(self.rated[row])
     }
 }
 

@@ -127,9 +127,6 @@ fn levels_by_row(
 
 fn amounts(table: &Table, field: Field, budget: Option<Whole>) -> Result<Numbers<'_>> {
     let amounts = Numbers::amounts(table, field, Range::NOT_NEGATIVE)?;
-    match budget {
-        Some(budget) => amounts.refuse_shares(budget)?,
-        None => amounts.refuse_any_share()?,
-    }
+    amounts.refuse_shares(budget)?;
     Ok(amounts)
 }

@@ -16,13 +16,12 @@ use super::bonds::Bonds;
 use super::hazards::Hazards;
 use crate::error::Result;
 use crate::input::bond_model::BondModel;
+use crate::input::bond_spreads::NEAR_MATURITY;
 use crate::input::columns::{Groups, RATING, SECTOR};
 use crate::input::units::median::median;
 use crate::jobs::fund::settings::Settings;
 use crate::run::Notes;
 
-/// In years. Nearer to maturity than this, ten cents of a price are over 40 bp of spread.
-const NEAR_MATURITY: f64 = 0.25;
 /// A spread implies no finite hazard at a recovery of one.
 const HIGHEST_RECOVERY: f64 = 0.99;
 
@@ -270,8 +269,7 @@ fn tell(issuers: &[Unfitted], stand_ins: &[StandIn], file: &BondModel, notes: &m
 
 fn tell_of_mixed_hazards(issuers: &[Unfitted], hazards: &Hazards, notes: &mut Notes) {
     let is_mixed = |issuer: &&Unfitted| {
-        let hazard_of = |&row: &usize| hazards.stated[row].or(hazards.rated[row]);
-        let mut given = issuer.rows.iter().filter_map(hazard_of);
+        let mut given = issuer.rows.iter().filter_map(|&row| hazards.of_row(row));
         let first = given.next();
         given.any(|hazard| Some(hazard) != first)
     };

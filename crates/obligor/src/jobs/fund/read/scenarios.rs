@@ -66,7 +66,7 @@ pub fn read(
 
     let scenarios = kept
         .iter()
-        .map(|&scenario| rows.scenario(&members[scenario], bonds));
+        .map(|&scenario| rows.scenario(&members[scenario]));
     let likelihoods: Vec<f64> = kept
         .iter()
         .map(|&scenario| probabilities[scenario])
@@ -133,12 +133,12 @@ impl<'a> Rows<'a> {
     }
 
     /// Of these rows.
-    fn scenario(&self, rows: &[usize], bonds: usize) -> Result<Scenario> {
+    fn scenario(&self, rows: &[usize]) -> Result<Scenario> {
         let time = |row: usize| self.observations[row].time;
         let mut rows = rows.to_vec();
         rows.sort_by(|&one, &other| time(one).total_cmp(&time(other)));
 
-        let mut scenario: Scenario = vec![Vec::new(); bonds];
+        let mut scenario: Scenario = vec![Vec::new(); self.holdings.len()];
         for row in rows {
             let Some(bond) = self.bonds[row] else {
                 continue;

@@ -9,7 +9,7 @@ use crate::error::{Result, bad_input};
 use crate::input::bonds::When;
 use crate::input::columns::{Numbers, Range};
 use crate::input::meanings;
-use crate::input::units::amounts::Whole;
+use crate::input::units::amounts::{TINY_SHARE, Whole};
 use crate::jobs::fund::settings::Obligations;
 use crate::run::{Files, Notes};
 
@@ -80,7 +80,7 @@ impl Timeline {
             self.add_limits(&table, limits)?;
         }
         if let Some(budget) = budget {
-            settings.tell_of_tiny_benchmark(budget.value, notes);
+            tell_of_tiny_benchmark(settings, budget, notes);
         }
         self.fill_from_flags(settings);
         self.check_size()
@@ -212,5 +212,15 @@ impl Timeline {
 fn fill_gaps(levels: &mut Levels, defaults: Levels) {
     for (level, default) in levels.iter_mut().zip(defaults) {
         *level = level.or(default);
+    }
+}
+
+fn tell_of_tiny_benchmark(settings: &Obligations, budget: Whole, notes: &mut Notes) {
+    let is_tiny = |&amount: &f64| amount < TINY_SHARE * budget.value;
+    if let Some(amount) = settings.benchmark.peek().filter(is_tiny) {
+        notes.warn(format!(
+            "--benchmark is an amount, and {amount} is so little that nothing falls short of it. \
+             For a yearly return, give --benchmark-return."
+        ));
     }
 }

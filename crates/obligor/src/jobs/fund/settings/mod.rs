@@ -6,14 +6,13 @@ mod scenarios;
 use std::path::PathBuf;
 
 use obligor_portfolio::fund::{MAX_DURATION_GAP, MAX_KEY_RATE_GAP};
-use obligor_tables::parse_tenor;
 
 use crate::input::bonds::Conventions;
 use crate::input::hazard_view::HazardView;
 use crate::input::mandate::Limits;
 use crate::input::related::Related;
 use crate::input::spread_risk::Volatilities;
-use crate::settings::values::{self, Choices, Parsed};
+use crate::settings::values::{self, Choices};
 use crate::settings::{Form, InputFile, Setting};
 pub use obligations::{LARGEST_RETURN, LONGEST_HORIZON, Obligations};
 pub use scenarios::Scenarios;
@@ -166,7 +165,7 @@ impl Durations {
                 .help("The tenors of the key-rate durations, in years [default: 2,5,10,20,30]")
                 .under(DURATIONS)
                 .comma_separated()
-                .repeated(key_rate),
+                .repeated(obligations::years),
             most_gap: form
                 .flag(MAX_DURATION_GAP, "YEARS")
                 .help(
@@ -181,13 +180,5 @@ impl Durations {
                 .under(DURATIONS)
                 .optional(values::within(0.0, LONGEST_HORIZON)),
         }
-    }
-}
-
-/// Years, or a tenor such as `6M`.
-fn key_rate(text: &str) -> Parsed<f64> {
-    match parse_tenor(text) {
-        Some(years) => Ok(years),
-        None => values::within(0.0, LONGEST_HORIZON)(text),
     }
 }

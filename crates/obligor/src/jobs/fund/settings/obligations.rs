@@ -5,7 +5,6 @@ use obligor_tables::{parse_date, parse_tenor};
 
 use crate::input::bonds::When;
 use crate::input::columns::LARGEST;
-use crate::run::Notes;
 use crate::settings::values::{self, Parsed};
 use crate::settings::{Form, InputFile, Setting};
 
@@ -13,9 +12,6 @@ use crate::settings::{Form, InputFile, Setting};
 pub const LONGEST_HORIZON: f64 = 100.0;
 /// A benchmark's return, a year, is within this of zero.
 pub const LARGEST_RETURN: f64 = 0.5;
-
-/// A benchmark under this share of the budget was probably meant as a return, or in thousands.
-const TINY_BENCHMARK: f64 = 0.002;
 
 const HIGHER_MOMENT: &str = "For an order from 3 to 6: the greatest root of the mean power of that \
     amount; may be repeated";
@@ -26,7 +22,7 @@ const SHORTFALL: &str = "Shortfall limits";
 pub struct Obligations {
     pub horizon: Setting<Option<When>>,
     pub liabilities: Option<InputFile>,
-    benchmark: Setting<Option<f64>>,
+    pub benchmark: Setting<Option<f64>>,
     benchmark_return: Setting<Option<f64>>,
     pub on_value: MomentLimits,
     pub on_cash: MomentLimits,
@@ -71,16 +67,6 @@ impl Obligations {
                 )
                 .under(SHORTFALL)
                 .input_file(),
-        }
-    }
-
-    pub fn tell_of_tiny_benchmark(&self, budget: f64, notes: &mut Notes) {
-        let is_tiny = |&amount: &f64| amount < TINY_BENCHMARK * budget;
-        if let Some(amount) = self.benchmark.peek().filter(is_tiny) {
-            notes.warn(format!(
-                "--benchmark is an amount, and {amount} is so little that nothing falls short of \
-                 it. For a yearly return, give --benchmark-return."
-            ));
         }
     }
 
@@ -204,8 +190,13 @@ fn when(text: &str) -> Parsed<When> {
     if let Some(date) = parse_date(text) {
         return Ok(When::Date(date));
     }
+    years(text).map(When::Years)
+}
+
+/// A number of them, or a tenor such as `6M`.
+pub(super) fn years(text: &str) -> Parsed<f64> {
     match parse_tenor(text) {
-        Some(years) => Ok(When::Years(years)),
-        None => values::within(0.0, LONGEST_HORIZON)(text).map(When::Years),
+        Some(years) => Ok(years),
+        None => values::within(0.0, LONGEST_HORIZON)(text),
     }
 }
